@@ -1,0 +1,1 @@
+"""An open transmission-line protection relay for FPGAs."""

@@ -1,0 +1,1 @@
+"""Boards: pins, clocks, timing and the top level."""

@@ -1,0 +1,43 @@
+"""Number formats. Floating point is the design that does not round."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SAMPLE_RATE_HZ = 1_000_000
+CLOCKS_PER_SAMPLE = 4
+
+Words = NDArray[Any]
+"""Values in units of their last bit: int64 in fixed point, float64 where nothing is rounded."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """The word lengths that the golden model and the gateware are both built from."""
+
+    converter_bits: int = 14
+    coefficient_bits: int = 18
+    phasor_bits: int = 18
+    rounds: bool = True
+
+    @property
+    def dtype(self) -> type[np.int64] | type[np.float64]:
+        return np.int64 if self.rounds else np.float64
+
+    def quantize(self, values: ArrayLike) -> Words:
+        """The nearest whole words."""
+        values = np.asarray(values)
+        return np.rint(values).astype(np.int64) if self.rounds else values.astype(np.float64)
+
+    def narrow(self, words: Words, bits: int) -> Words:
+        """Drop low bits, rounding half up. A negative count adds bits."""
+        if not self.rounds:
+            return words * 2.0**-bits
+        return (words + (1 << bits - 1)) >> bits if bits > 0 else words << -bits
+
+
+def saturate(words: Words, bits: int) -> Words:
+    """Clip to a signed word."""
+    return np.clip(words, -(1 << bits - 1), (1 << bits - 1) - 1)

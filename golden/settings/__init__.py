@@ -1,0 +1,37 @@
+"""The settings file, as typed values. Only `[line]` is needed; every default follows from it."""
+
+from .inputs import CHANNELS, Inputs
+from .line import Line
+from .protection import Pilot, Zones
+from .table import Table
+
+__all__ = ["CHANNELS", "Settings"]
+
+
+class Settings(Table):
+    line: Line
+    inputs: Inputs = Inputs()
+    zones: Zones = Zones()
+    pilot: Pilot = Pilot()
+
+    @property
+    def full_scale_volts(self) -> float:
+        """Room for a wave that doubles at an open end, on top of the peak."""
+        given = self.inputs.voltage_full_scale_kv
+        return 4 * self.line.base_volts if given is None else given * 1e3
+
+    @property
+    def full_scale_amps(self) -> float:
+        """Room for a fully offset fault fed by a source of a sixth of the line's impedance.
+
+        On a short line that would bury wave fronts in one code, so it stops at 180 times the surge current.
+        """
+        given = self.inputs.current_full_scale_ka
+        line = self.line
+        return min(12 * line.base_amps, 180 * line.base_volts / line.surge_ohm) if given is None else given * 1e3
+
+    @property
+    def link_delay_s(self) -> float:
+        """As set, or else that of a fibre along the line."""
+        given = self.pilot.delay_ms
+        return (0.1 + 0.005 * self.line.length_km if given is None else given) * 1e-3

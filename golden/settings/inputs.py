@@ -1,0 +1,39 @@
+"""How the line's voltages and currents reach the converters."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .table import Positive, Table
+
+CHANNELS = ("va", "vb", "vc", "ia", "ib", "ic")
+
+ChannelName = Annotated[int, Field(ge=1, strict=True)] | str
+
+
+class Channels(Table):
+    """A record's channel for each input: its id, or its number from 1."""
+
+    va: ChannelName | None = None
+    vb: ChannelName | None = None
+    vc: ChannelName | None = None
+    ia: ChannelName | None = None
+    ib: ChannelName | None = None
+    ic: ChannelName | None = None
+
+
+class Inputs(Table):
+    voltage_sensor: Literal["wideband", "cvt"] = "wideband"
+    channels: Channels | None = None
+    remote_channels: Channels | None = None
+    ct_ratio: Positive | None = None
+    vt_ratio: Positive | None = None
+    voltage_full_scale_kv: Positive | None = None
+    current_full_scale_ka: Positive | None = None
+    # Calibration, one value for each of CHANNELS: (code - offset) * gain.
+    offset_codes: Annotated[tuple[Annotated[int, Field(ge=-512, le=511)], ...], Field(min_length=6, max_length=6)] = (
+        0,
+    ) * 6
+    gains: Annotated[tuple[Annotated[float, Field(ge=-1.5, le=1.5)], ...], Field(min_length=6, max_length=6)] = (
+        1.0,
+    ) * 6

@@ -1,0 +1,1 @@
+"""What runs on a PC: the command line, records, reports, studies and the link to a board."""

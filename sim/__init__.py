@@ -1,0 +1,1 @@
+"""The power-system simulator, and the engines that run the relay."""
