@@ -1,0 +1,20 @@
+"""The core's outer ports, word by word."""
+
+from .formats import Design
+from .stage import Field
+
+SYMBOL = (Field("byte", 8), Field("first", 1))
+"""What the link carries, at most once a sample. `first` marks the start of a frame."""
+
+PULSE = (Field("age", 8),)
+"""The pulse-per-second input rose this many 256ths of a sample before the sample was taken."""
+
+LOGS = ("events", "fronts", "phasors")
+STAMP_BITS = 32
+ENTRY_BITS = 96
+"""A log entry: the sample count in the low STAMP_BITS, then that log's own fields."""
+
+
+def codes(design: Design) -> tuple[Field, ...]:
+    """The six converters' outputs, in two's complement."""
+    return tuple(Field(name, design.converter_bits, True) for name in ("va", "vb", "vc", "ia", "ib", "ic"))
