@@ -4,6 +4,7 @@ from .inputs import CHANNELS, Inputs
 from .line import Line
 from .protection import Pilot, Zones
 from .table import Table
+from .waves import Waves
 
 __all__ = ["CHANNELS", "Settings"]
 
@@ -13,6 +14,7 @@ class Settings(Table):
     inputs: Inputs = Inputs()
     zones: Zones = Zones()
     pilot: Pilot = Pilot()
+    waves: Waves = Waves()
 
     @property
     def full_scale_volts(self) -> float:

@@ -1,0 +1,5 @@
+"""The 1 MHz wave path. Each stage computes its namesake in `golden.waves`, which states its latency."""
+
+from .path import WavePath
+
+__all__ = ["WavePath"]
