@@ -1,6 +1,6 @@
 """A stage's ports, and the script of rows that a small Verilog player feeds to them.
 
-A row holds every input for some idle clocks and one more, on which it may strobe. cocotb hands over BATCH rows at a time,
+A row holds every input for some idle clocks and one more, on which it may strobe. cocotb hands over BATCH rows at once,
 since a visit to Python costs as much as a hundred clocks.
 """
 
