@@ -6,13 +6,15 @@ cannot resolve; the trapezoidal rule would leave it chattering after every switc
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .lines import CLARKE, Conductors
 
-STEP_S = 1e-6
+STEPS_PER_S = 1_000_000
+STEP_S = 1 / STEPS_PER_S
 
 Indices = list[int]
 Floats = NDArray[np.float64]
@@ -45,7 +47,7 @@ class Circuit:
         self.size = 0
         self.input_count = 0
         self.memories: list[Memory] = []
-        self._closed_rows: dict[int, list[_Stamp]] = {}
+        self._switches: dict[int, tuple[int, int, float]] = {}
         self._unknown_terms: list[_Stamp] = []
         self._memory_terms: list[_Stamp] = []
         self._input_terms: list[_Stamp] = []
@@ -93,7 +95,7 @@ class Circuit:
         """Returns the unknown that is its current, by which the switch is known."""
         amps = self.unknowns(1)
         self._unknown_terms += [([start], amps, 1), ([end], amps, -1)]
-        self._closed_rows[amps[0]] = [(amps, [start], 1), (amps, [end], -1), (amps, amps, -ohm)]
+        self._switches[amps[0]] = start, end, ohm
         return amps[0]
 
     def line(self, conductors: Conductors, length_km: float, near: Indices, far: Indices) -> None:
@@ -122,18 +124,18 @@ class Circuit:
                 self._memory_terms.append((rows, past, weight))
                 self._unknown_terms.append((rows, wave, -weight * at_once))
 
+    @cached_property
+    def _equations(self) -> tuple[Floats, Floats]:
+        """Both sides of every equation but the switches' own. Nothing can be added once this has been asked for."""
+        memories = _assemble(self._memory_terms, self.size, len(self.memories))
+        inputs = _assemble(self._input_terms, self.size, self.input_count)
+        return _assemble(self._unknown_terms, self.size, self.size), np.hstack([memories, inputs])
+
     def solve(self, closed: frozenset[int]) -> Floats:
         """The matrix that gives every unknown from the memories' terms followed by the inputs."""
-        stamps = list(self._unknown_terms)
-        for switch, row in self._closed_rows.items():
-            stamps += row if switch in closed else [([switch], [switch], 1)]
-        left = _assemble(stamps, self.size, self.size)
-        right = np.hstack(
-            [
-                _assemble(self._memory_terms, self.size, len(self.memories)),
-                _assemble(self._input_terms, self.size, self.input_count),
-            ]
-        )
+        left, right = self._equations[0].copy(), self._equations[1]
+        for switch, (start, end, ohm) in self._switches.items():
+            left[switch, [start, end, switch]] = (1, -1, -ohm) if switch in closed else (0, 0, 1)
         scale = np.abs(left).max(axis=1, keepdims=True)
         solved = np.linalg.solve(left / scale, right / scale)
         # Rounding leaves dust where modes do not couple. Without it the matrix is sparse.

@@ -1,14 +1,21 @@
 """What happens to the samples last: failed fuses, noise, and stuck or clipped channels."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 
 from ...golden.settings import CHANNELS
+from . import kernels
 from .circuit import Floats
 from .events import ENDS, Clipped, Converter, Failure, Fuse
 from .network import phase_indices
 from .scenario import Scenario
+
+# Noise is the sum of three of these: Gaussian as far as 5.7 sigma, a third of the cost of numpy's normal numbers,
+# and drawn from raw bits, which numpy keeps the same from version to version.
+_QUANTILES = np.array([NormalDist().inv_cdf((k + 0.5) / 1024) for k in range(1024)])
+_QUANTILES /= math.sqrt(3) * _QUANTILES.std()
 
 
 class Converters:
@@ -18,8 +25,8 @@ class Converters:
         recorder = scenario.recorder
         volts = recorder.voltage_noise_percent / 100 * scenario.line.base_volts
         self._noise = np.repeat([volts, recorder.current_noise_amps], 3)
-        self._noisy = bool(self._noise.any())
-        self._random = np.random.Generator(np.random.SFC64([recorder.seed, side]))
+        self._random = np.random.SFC64([recorder.seed, side])
+        self._first_column = 6 * side
         self._rate_hz = rate_hz
         self._failures = [e for e in scenario.events if isinstance(e, Failure) and e.end == ENDS[side]]
         self._held: dict[int, float] = {}
@@ -33,14 +40,14 @@ class Converters:
         )
         return samples[first:last]
 
-    def convert(self, given: Floats) -> Floats:
-        """The next samples, as a new array."""
-        samples = np.array(given, order="C")
+    def convert(self, both: Floats, samples: Floats) -> None:
+        """Fills `samples` from this end's six columns of `both`, which it spoils."""
         for fuse in self._failures:
             if isinstance(fuse, Fuse):
-                self._during(fuse, samples)[:, phase_indices(fuse.phases)] *= fuse.remaining_percent / 100
-        if self._noisy:
-            samples += self._random.standard_normal(samples.shape) * self._noise
+                columns = [self._first_column + phase for phase in phase_indices(fuse.phases)]
+                self._during(fuse, both)[:, columns] *= fuse.remaining_percent / 100
+        bits = self._random.random_raw((len(both), 3))
+        kernels.add_noise(both, self._first_column, bits, _QUANTILES, self._noise, samples)
         for index, failure in enumerate(self._failures):
             if isinstance(failure, Converter):
                 values, level = self._during(failure, samples)[:, CHANNELS.index(failure.channel)], failure.level
@@ -49,4 +56,3 @@ class Converters:
                 elif len(values):
                     values[:] = self._held.setdefault(index, values[0] if level is None else level)
         self._count += len(samples)
-        return samples

@@ -101,11 +101,12 @@ class Instruments:
 
     def __init__(self, scenario: Scenario, tones: Tones) -> None:
         stepped = [_stepped(response) for response in _responses(scenario)]
-        poles, gains = np.zeros((2, max(len(part[1]) for part in stepped), 12), complex)
+        pairs = max(math.ceil(len(part[1]) / 2) for part in stepped) or 1
+        poles, gains = np.zeros((2, 12, 2 * pairs), complex)
         for channel, (_, pole, gain) in enumerate(stepped):
-            poles[: len(pole), channel], gains[: len(pole), channel] = pole, gain
+            poles[channel, : len(pole)], gains[channel, : len(pole)] = pole, gain
         self._direct = np.array([part[0] for part in stepped])
-        self._sections = np.stack([poles.real, poles.imag, gains.real, gains.imag], axis=1)
+        self._sections = np.concatenate([poles.reshape(12, pairs, 2), gains.reshape(12, pairs, 2)], axis=2)
 
         self._core_gains: dict[int, float] = {}
         self._fluxes: dict[int, float] = {}
@@ -121,12 +122,12 @@ class Instruments:
         for hertz, phasors in tones:
             z = np.exp(2j * np.pi * hertz * STEP_S)
             first = phasors * z**-run_in
-            states += gains / 2 * (first / (z - poles) + first.conj() / (z.conj() - poles))
+            states += gains / 2 * (first[:, None] / (z - poles) + first.conj()[:, None] / (z.conj() - poles))
             for channel, gain in self._core_gains.items():
                 self._fluxes[channel] += (gain * first[channel] / (z - 1)).real
             before += np.outer(z ** np.arange(run_in), first).real
-        self._states = np.stack([states.real, states.imag], axis=1)
-        self.apply(before)
+        self._states = states.reshape(12, pairs, 2)
+        self.apply(before, np.empty_like(before))
 
     def _add_core(self, ct: Ct, channel: int, remanence: float, omega: float, tones: Tones) -> bool:
         """Returns whether the standing current saturates it."""
@@ -137,9 +138,9 @@ class Instruments:
         self._fluxes[channel] = math.copysign(min(abs(remanence), max(room, 0)), remanence)
         return room < 0
 
-    def apply(self, samples: Floats) -> None:
-        """Turns the next primary values into what the converters are given, in place."""
+    def apply(self, samples: Floats, out: Floats) -> None:
+        """Turns the next primary values, which it spoils, into what the converters are given."""
         for channel, gain in self._core_gains.items():
             flux = self._fluxes[channel]
             self._fluxes[channel] = kernels.saturate(samples, channel, gain, STEP_S / SATURATED_S, KNEE_SOFTNESS, flux)
-        kernels.filter_channels(samples, self._direct, self._sections, self._states)
+        kernels.filter_channels(samples, self._direct, self._sections, self._states, out)

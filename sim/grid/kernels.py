@@ -1,20 +1,70 @@
-"""The two loops that run once a microsecond. Unsigned indices spare numba its test for negative ones."""
+"""The loops that run once a microsecond. Unsigned indices spare numba its test for negative ones."""
+
+from typing import Any
 
 import numpy as np
-from numba import njit, uint64
+from llvmlite import ir
+from numba import njit, types, uint64
+from numba.core import cgutils
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from .circuit import Complexes, Floats
+
 Unsigned = NDArray[np.uint64]
 
 # A switch that carries less than this opens without waiting for its current to change sign.
 NO_CURRENT_AMPS = 1e-3
+# Nine vector registers of four sums: the whole of the plainest system.
+LANES, BAND_ROWS = 4, 36
+
+
+def banded(matrix: Floats) -> tuple[Unsigned, Unsigned, Floats]:
+    """Cuts a matrix into bands of rows, less their empty columns: where each band ends, its columns, their weights."""
+    padded = np.pad(matrix, ((0, -len(matrix) % BAND_ROWS), (0, 0)))
+    bands = padded.reshape(-1, BAND_ROWS, matrix.shape[1]).transpose(0, 2, 1)
+    used = bands.any(axis=2)
+    return used.sum(axis=1).cumsum().astype(np.uint64), used.nonzero()[1].astype(np.uint64), bands[used].copy("C")
+
+
+@intrinsic
+def _multiply_band(
+    typing: Any, weights: Any, columns: Any, known: Any, start: Any, stop: Any, solved: Any, band: Any
+) -> Any:
+    """`solved[band] = known[columns[start:stop]] @ weights[start:stop]`, with the sums held in vector registers.
+
+    numba vectorizes no loop this short, and leaves the whole simulation half as fast.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        weights, columns, known, solved = (
+            context.make_array(signature.args[k])(context, builder, values[k]).data for k in (0, 1, 2, 5)
+        )
+        start, stop, band = values[3], values[4], values[6]
+        vector, indices = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(32), LANES)
+        totals = {row: cgutils.alloca_once_value(builder, vector(None)) for row in range(0, BAND_ROWS, LANES)}
+
+        def at(array: Any, index: Any, row: int) -> Any:
+            offset = builder.add(builder.mul(index, index.type(BAND_ROWS)), index.type(row))
+            return builder.bitcast(builder.gep(array, [offset]), vector.as_pointer())
+
+        with cgutils.for_range(builder, stop, start=start) as loop:
+            value = builder.load(builder.gep(known, [builder.load(builder.gep(columns, [loop.index]))]))
+            first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
+            spread = builder.shuffle_vector(first, first, indices(None))
+            for row, total in totals.items():
+                product = builder.fmul(builder.load(at(weights, loop.index, row), align=8), spread)
+                builder.store(builder.fadd(builder.load(total), product), total)
+        for row, total in totals.items():
+            builder.store(builder.load(total), at(solved, band, row), align=8)
+
+    return types.void(weights, columns, known, start, stop, solved, band), generate
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def step_circuit(
     step: int,
-    row_ends: Unsigned,
+    band_ends: Unsigned,
     columns: Unsigned,
     weights: Floats,
     rings: Unsigned,
@@ -28,25 +78,22 @@ def step_circuit(
 ) -> tuple[int, int]:
     """Fills `out`, or stops before the step in which a watched current passes zero.
 
-    The sparse matrix's rows are the memories, the columns of `out`, then the watched currents. A row of `rings` is a
+    The banded matrix's rows are the memories, the columns of `out`, then the watched currents. A row of `rings` is a
     memory's offset in `past`, its mask and its delay. Returns the steps done, and which current stopped it or -1.
     """
-    memories, channels, one = uint64(len(last)), uint64(out.shape[1]), uint64(1)
+    memories, channels = uint64(len(last)), uint64(12)
     known = np.empty(len(last) + len(inputs))
-    solved = np.empty(len(row_ends))
+    solved = np.empty(len(band_ends) * BAND_ROWS)
     for n in range(uint64(len(out))):
         now = uint64(step) + n
         for k in range(memories):
             known[k] = past[rings[k, 0] + (now & rings[k, 1])]
         for k in range(uint64(len(inputs))):
             known[memories + k] = inputs[k, uint64(first_input) + n]
-        entry = uint64(0)
-        for row in range(uint64(len(row_ends))):
-            total = 0.0
-            while entry < row_ends[row]:
-                total += weights[entry] * known[columns[entry]]
-                entry += one
-            solved[row] = total
+        start = uint64(0)
+        for band in range(uint64(len(band_ends))):
+            _multiply_band(weights, columns, known, start, band_ends[band], solved, band)
+            start = band_ends[band]
         for k in range(uint64(len(watched))):
             amps = solved[memories + channels + k]
             if amps * watched[k] < 0 or abs(amps) < NO_CURRENT_AMPS:
@@ -75,24 +122,39 @@ def saturate(samples: Floats, channel: int, gain: float, drain: float, softness:
     return flux
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
-def filter_channels(samples: Floats, direct: Floats, sections: Floats, states: Floats) -> None:
-    """Filters twelve channels in place, each by a sum of complex first-order sections.
+@njit(fastmath={"contract"})
+def _turn(state: complex, pole: complex, gain: complex, x: float) -> complex:
+    return complex(
+        gain.real * x + pole.real * state.real - pole.imag * state.imag,
+        gain.imag * x + pole.real * state.imag + pole.imag * state.real,
+    )
 
-    A section's rows are the real and imaginary parts of its pole and of its gain; a state's are its two parts.
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def filter_channels(given: Floats, direct: Floats, sections: Complexes, states: Complexes, out: Floats) -> None:
+    """Filters each channel by a sum of complex first-order sections, which are taken two at a time.
+
+    By channel and pair, `sections` holds both poles and then both gains, and `states` holds both states.
     """
-    given, total = np.empty(12), np.empty(12)
-    for n in range(len(samples)):
-        for c in range(12):
-            # The offset keeps a dead channel's states from decaying into subnormal numbers, which are slow.
-            given[c] = samples[n, c] + 1e-30
-            total[c] = direct[c] * given[c]
-        for k in range(len(sections)):
-            for c in range(12):
-                real, imaginary = states[k, 0, c], states[k, 1, c]
-                total[c] += real
-                pole_real, pole_imaginary = sections[k, 0, c], sections[k, 1, c]
-                states[k, 0, c] = pole_real * real - pole_imaginary * imaginary + sections[k, 2, c] * given[c]
-                states[k, 1, c] = pole_real * imaginary + pole_imaginary * real + sections[k, 3, c] * given[c]
-        for c in range(12):
-            samples[n, c] = total[c]
+    for c in range(given.shape[1]):
+        for pair in range(sections.shape[1]):
+            pole_a, pole_b = sections[c, pair, 0], sections[c, pair, 1]
+            gain_a, gain_b = sections[c, pair, 2], sections[c, pair, 3]
+            a, b, through = states[c, pair, 0], states[c, pair, 1], direct[c]
+            for n in range(len(given)):
+                # The offset keeps a dead channel's states from decaying into subnormal numbers, which are slow.
+                x = given[n, c] + 1e-30
+                out[n, c] = (out[n, c] if pair else through * x) + (a.real + b.real)
+                a, b = _turn(a, pole_a, gain_a, x), _turn(b, pole_b, gain_b, x)
+            states[c, pair, 0], states[c, pair, 1] = a, b
+
+
+@njit(cache=True, nogil=True)
+def add_noise(given: Floats, first: int, bits: Unsigned, quantiles: Floats, scale: Floats, out: Floats) -> None:
+    """Copies six channels from column `first`, adding to each the sum of three quantiles that 30 random bits pick."""
+    mask = uint64(1023)
+    for n in range(len(out)):
+        for c in range(6):
+            word = bits[n, c // 2] >> uint64(32 * (c % 2))
+            low, middle, high = word & mask, (word >> uint64(10)) & mask, (word >> uint64(20)) & mask
+            out[n, c] = given[n, uint64(first + c)] + scale[c] * (quantiles[low] + quantiles[middle] + quantiles[high])

@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from ...golden.errors import InputError
-from .circuit import STEP_S, Floats, Indices
-from .converters import Converters
+from .circuit import STEPS_PER_S, Floats, Indices
 from .events import ENDS, EndName, Phases
 from .network import phase_indices
 from .scenario import Scenario
 from .timeline import Switching, to_step
 
-STEPS_PER_S = round(1 / STEP_S)
 BLOCK_STEPS = 4096
 # Two ends of this many samples take about 2 GB.
 MOST_SAMPLES = 20_000_000
@@ -26,7 +24,9 @@ class Simulator:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        from .stepper import Stepper  # brings in numba
+        # These bring in numba.
+        from .converters import Converters
+        from .stepper import Stepper
 
         self.scenario = scenario
         self._stepper = Stepper(scenario)
@@ -35,14 +35,18 @@ class Simulator:
     @property
     def time_s(self) -> float:
         """The time of the next sample."""
-        return self._stepper.step * STEP_S
+        return self._stepper.step / STEPS_PER_S
 
     def run(self, steps: int) -> tuple[Floats, Floats]:
         """The next samples of the local and the remote end. How a run is split into calls changes no value."""
         if steps < 0:
             raise InputError(f"cannot run {steps} steps; give 0 or more")
-        both = self._stepper.advance(steps)
-        return self._converters[0].convert(both[:, :6]), self._converters[1].convert(both[:, 6:])
+        local, remote = np.empty((steps, 6)), np.empty((steps, 6))
+        for first in range(0, steps, BLOCK_STEPS):
+            both = self._stepper.advance(min(BLOCK_STEPS, steps - first))
+            for converters, samples in zip(self._converters, (local, remote), strict=True):
+                converters.convert(both, samples[first : first + BLOCK_STEPS])
+        return local, remote
 
     def _poles(self, end: EndName) -> Indices:
         if end not in ENDS:
@@ -57,11 +61,12 @@ class Simulator:
     def opened_s(self, end: EndName) -> tuple[float | None, ...]:
         """When each of a breaker's three poles interrupted its current; None for one that is closed."""
         opened = self._stepper.opened
-        return tuple(opened[pole] * STEP_S if pole in opened else None for pole in self._poles(end))
+        return tuple(opened[pole] / STEPS_PER_S if pole in opened else None for pole in self._poles(end))
 
 
 def simulate(scenario: Scenario) -> tuple[Floats, Floats]:
     """The local and the remote record of a whole scenario, laid out as `Simulator`'s, at `recorder.rate_hz`."""
+    from .converters import Converters
     from .stepper import Stepper
 
     rate_hz = scenario.recorder.rate_hz
@@ -87,5 +92,5 @@ def simulate(scenario: Scenario) -> tuple[Floats, Floats]:
             both = steps[above] + (above - rows)[:, None] * (steps[above - 1] - steps[above])
             previous = steps[-1:]
         for side, record in enumerate(records):
-            record[first:last] = converters[side].convert(both[:, 6 * side : 6 * side + 6])
+            converters[side].convert(both, record[first:last])
     return records

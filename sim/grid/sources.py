@@ -2,10 +2,11 @@
 
 import cmath
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from .circuit import Complexes, Floats
+from .circuit import STEP_S, Complexes, Floats
 from .events import ENDS, Frequency, Harmonic, Load, Slip, Swing, ends_of
 from .network import Network, modal_phasors
 
@@ -17,6 +18,17 @@ def _progress(time_s: Floats, start_s: float, ramp_s: float) -> Floats:
 
 def _smooth(progress: Floats) -> Floats:
     return progress**2 * (3 - 2 * progress)
+
+
+@lru_cache(maxsize=8)
+def _carrier(hertz: float, steps: int) -> Complexes:
+    return np.exp(2j * np.pi * hertz * STEP_S * np.arange(steps))
+
+
+def _modes(phasors: Complexes, order: int) -> Floats:
+    """By end, mode and time: the values of a balanced set."""
+    weights = modal_phasors(order)[:, None]
+    return weights.real * phasors.real[:, None] - weights.imag * phasors.imag[:, None]
 
 
 class Sources:
@@ -45,8 +57,8 @@ class Sources:
         return np.linalg.solve(response, [volts, volts * cmath.rect(siemens, -math.radians(load.angle_deg))])
 
     def phasors(self, time_s: Floats) -> Complexes:
-        """The rotating phasors: a row for each end."""
-        turns, lead, offset_hz = self._nominal_hz * time_s, np.zeros_like(time_s), 0.0
+        """The rotating phasors, at times that are a step apart: a row for each end."""
+        turns, lead, offset_hz = np.zeros_like(time_s), np.zeros_like(time_s), 0.0
         for event in self._events:
             if isinstance(event, Frequency | Slip):
                 x = _progress(time_s, event.at_s, event.ramp_s)
@@ -63,7 +75,10 @@ class Sources:
         for load, target in self._loads:
             standing = standing + np.outer(target - reached, _smooth(_progress(time_s, load.at_s, load.ramp_s)))
             reached = target
-        rotating = standing * np.exp(2j * np.pi * turns)
+        carrier = _carrier(self._nominal_hz, len(time_s))
+        rotating = standing * cmath.rect(1, math.tau * self._nominal_hz * time_s[0]) * carrier
+        if turns.any():
+            rotating *= np.exp(2j * np.pi * turns)
         if lead.any():
             rotating[0] *= np.exp(2j * np.pi * lead)
         return rotating
@@ -76,10 +91,10 @@ class Sources:
     def modes(self, time_s: Floats) -> Floats:
         """The circuit's six source inputs: a row for each."""
         phasors = self.phasors(time_s)
-        volts = (phasors[:, None] * modal_phasors()[:, None]).real
+        volts = _modes(phasors, 1)
         for harmonic in self._harmonics:
             fade = _smooth(_progress(time_s, harmonic.at_s, 1 / self._nominal_hz if harmonic.at_s else 0))
-            volts += fade * (self._harmonic(harmonic, phasors)[:, None] * modal_phasors(harmonic.order)[:, None]).real
+            volts += fade * _modes(self._harmonic(harmonic, phasors), harmonic.order)
         return volts.reshape(6, -1)
 
     def tones(self) -> list[tuple[float, Complexes]]:

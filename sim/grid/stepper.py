@@ -26,6 +26,7 @@ class Stepper:
         self._timeline = Timeline(self.network, sources)
         self._pending = self._timeline.switchings()
         self._frame, self._inputs = -1, np.zeros((0, 0))
+        self._primary = np.empty((FRAME_STEPS, 12))
         self._solutions: dict[frozenset[int], Floats] = {}
 
         self._closed = self.network.in_service
@@ -68,10 +69,7 @@ class Stepper:
             self._solutions[self._closed] = circuit.solve(self._closed)
         self._parting, self._watched = list(parting), np.array(list(parting.values()), float)
         wanted = [memory.unknown for memory in circuit.memories] + self.network.measured + self._parting
-        matrix = self._solutions[self._closed][wanted]
-        rows, columns = matrix.nonzero()
-        row_ends = np.count_nonzero(matrix, axis=1).cumsum()
-        self._matrix = row_ends.astype(np.uint64), columns.astype(np.uint64), matrix[rows, columns]
+        self._matrix = kernels.banded(self._solutions[self._closed][wanted])
 
     def _still_parting(self) -> dict[int, float]:
         return dict(zip(self._parting, self._watched, strict=True))
@@ -111,9 +109,9 @@ class Stepper:
                 count = min(count, self._pending[0].step - self.step)
             state = self._rings, self._taps, self._past, self._last
             count, stopped = kernels.step_circuit(
-                self.step, *self._matrix, *state, self._inputs, within, self._watched, out[done : done + count]
+                self.step, *self._matrix, *state, self._inputs, within, self._watched, self._primary[:count]
             )
-            self._instruments.apply(out[done : done + count])
+            self._instruments.apply(self._primary[:count], out[done : done + count])
             self.step += count
             done += count
             if stopped >= 0:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .circuit import STEP_S
+from .circuit import STEPS_PER_S
 from .events import Fault
 from .network import Network
 from .scenario import Scenario
@@ -48,18 +48,18 @@ def _live_from(network: Network, timeline: Timeline, step: int) -> int | None:
 def truth(scenario: Scenario) -> Truth:
     network = Network(scenario)
     timeline = Timeline(network, Sources(network))
-    event_s = min((step * STEP_S for step in timeline.steps if step), default=None)
+    event_s = min((step / STEPS_PER_S for step in timeline.steps if step), default=None)
     faults = [(e, step) for e, step in zip(scenario.events, timeline.steps, strict=True) if isinstance(e, Fault)]
     if not faults:
         return Truth(event_s)
     fault, step = min(faults, key=lambda pair: (pair[0].place != "line", pair[1]))
     internal = fault.place == "line"
     live = _live_from(network, timeline, step) if internal else step
-    local_s, remote_s = (step * STEP_S + km / network.line.wave_speed_km_s for km in _paths_km(scenario, fault))
+    local_s, remote_s = (step / STEPS_PER_S + km / network.line.wave_speed_km_s for km in _paths_km(scenario, fault))
     return Truth(
         event_s=event_s,
         internal=internal,
-        fault_s=(step if live is None else live) * STEP_S,
+        fault_s=(step if live is None else live) / STEPS_PER_S,
         fault_type=fault.type,
         place=fault.place,
         distance_km=scenario.distance_km(fault),
