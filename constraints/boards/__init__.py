@@ -1,0 +1,1 @@
+"""One file for each kit. A new file here is found by itself."""

@@ -1,0 +1,1 @@
+"""Everything between a board's pins and the core, with no vendor cells."""

@@ -1,0 +1,212 @@
+"""Carries out the requests of `golden.board.protocol`."""
+
+import struct
+
+from amaranth import Array, Cat, Const, Module, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.board.protocol import (
+    ENTRY_PIECES,
+    LOST_SHIFT,
+    PIECE_BITS,
+    WRITE_BYTES,
+    Command,
+    Identity,
+    Status,
+    Writes,
+    sample_bytes,
+)
+from ...golden.formats import Design
+from ...golden.ports import ENTRY_BITS, LOGS
+from ..ports import RESULT
+from ..stage import WRITE, registered
+from .framing import BYTES, Deframer, Framer
+from .interlock import ORIGIN, RESULTS, samples
+from .outbox import Outbox
+from .store import Store
+
+SETTLE_CLOCKS = 15
+"""Long enough for a sample's log entries to show, and for the interlock to take a write."""
+
+
+class Server(wiring.Component):
+    """Loads the kept settings after a reset, and then answers one request at a time.
+
+    A request with the sequence number and command of the one before gets the same reply again, and is not carried out.
+
+    release: ends feeding, as RESUME does.
+    outputs, in_service, lost: for the status word.
+    """
+
+    def __init__(self, design: Design, identity: Identity, power_up: Writes) -> None:
+        self._design, self._identity, self._power_up = design, identity, power_up
+        super().__init__(
+            {
+                "received": In(BYTES),
+                "sent": Out(stream.Signature(8)),
+                "write": Out(WRITE),
+                "origin": Out(ORIGIN),
+                "fed": Out(samples(design)),
+                "result": In(RESULTS),
+                **{name: In(stream.Signature(ENTRY_BITS)) for name in LOGS},
+                "lost": In(len(LOGS)),
+                "outputs": In(RESULT),
+                "in_service": In(1),
+                "release": In(1),
+                "feeding": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.deframer = deframer = Deframer()
+        m.submodules.store = store = Store(sample_bytes(self._design), self._power_up)
+        m.submodules.outbox = outbox = Outbox()
+        m.submodules.framer = framer = Framer()
+        wiring.connect(m, wiring.flipped(self.received), deframer.line)
+        wiring.connect(m, deframer.body, store.body)
+        wiring.connect(m, deframer.end, store.end)
+        wiring.connect(m, outbox.body, framer.body)
+        wiring.connect(m, framer.line, wiring.flipped(self.sent))
+
+        record = store.records.payload
+        m.d.comb += [
+            self.write.payload.eq(record.bits[-8 * WRITE_BYTES :]),
+            self.fed.payload.eq(record.bits[-8 * sample_bytes(self._design) :]),
+            self.origin.kept.eq(store.play.payload),
+            self.origin.first.eq(record.first),
+            self.origin.last.eq(record.last),
+        ]
+        pulses = (store.accept, store.keep, store.play.valid, outbox.clear, outbox.words.valid, outbox.send.valid)
+        m.d.sync += [pulse.eq(0) for pulse in (*pulses, self.write.valid, self.fed.valid)]
+        m.d.comb += store.records.ready.eq(self.write.valid | self.fed.valid)
+        self._sequence(m, store, outbox)
+        return m
+
+    def _status(self, refused: Value, more: Value) -> Value:
+        flags = {
+            Status.REFUSED: refused,
+            Status.MORE: more,
+            Status.FEEDING: self.feeding,
+            Status.IN_SERVICE: self.in_service,
+            Status.TRIP: self.outputs.trip,
+            Status.PICKUP: self.outputs.pickup,
+            Status.HEALTHY: self.outputs.healthy,
+        }
+        return Cat(*(flags.get(Status(1 << bit), Const(0, 1)) for bit in range(LOST_SHIFT)), self.lost)
+
+    def _sequence(self, m: Module, store: Store, outbox: Outbox) -> None:
+        heading, answered = Cat(store.sequence, store.command), Signal(16, init=Command.HELLO << 8)
+        repeated = registered(m, (heading == answered) & (store.command != Command.HELLO), "repeated")
+        asked = {command: registered(m, store.command == command, command.name.lower()) for command in Command}
+        identity = Array(word for (word,) in struct.iter_unpack("<H", self._identity.encode()))
+        unasked, refused, released = Signal(init=1), Signal(), Signal()
+        count, settled = Signal(range(SETTLE_CLOCKS + 1)), Signal()
+
+        logs = [getattr(self, name) for name in LOGS]
+        waiting = registered(m, Cat(log.valid for log in logs), "waiting")
+        taking, entry, tag = Signal(len(logs)), Signal(ENTRY_BITS, reset_less=True), Signal(16 - PIECE_BITS)
+        m.d.comb += Cat(log.ready for log in logs).eq(taking)
+        m.d.sync += [taking.eq(0), count.eq(count + 1), entry.eq(entry >> PIECE_BITS)]
+        for index, log in enumerate(logs):
+            with m.If(taking[index]):
+                m.d.sync += [entry.eq(log.payload), tag.eq(index + 1)]
+
+        def reply(word: Value) -> None:
+            m.d.sync += [outbox.words.valid.eq(1), outbox.words.payload.eq(word)]
+
+        def play(kept: bool) -> None:
+            m.d.sync += [store.play.valid.eq(1), store.play.payload.eq(kept)]
+
+        def go(state: str) -> None:
+            m.d.sync += count.eq(0)
+            m.next = state
+
+        m.d.sync += released.eq(self.feeding & (released | self.release))
+        with m.FSM():
+            with m.State("restore"):
+                m.d.sync += self.feeding.eq(0)
+                play(kept=True)
+                go("begin writes")
+            with m.State("begin writes"):
+                go("writes")
+            with m.State("writes"):
+                m.d.sync += self.write.valid.eq(store.records.valid & ~self.write.valid)
+                with m.If(~store.playing & unasked):
+                    go("idle")
+                with m.Elif(~store.playing):
+                    go("finish")
+
+            with m.State("idle"):
+                m.d.comb += store.listening.eq(1)
+                m.d.sync += [unasked.eq(0), refused.eq(0), settled.eq(0)]
+                sound = store.verdict.payload
+                with m.If(store.verdict.valid & sound & ~repeated & (store.whole | asked[Command.HELLO])):
+                    m.d.sync += [store.accept.eq(1), outbox.clear.eq(1), answered.eq(heading)]
+                    go("dispatch")
+                with m.Elif(store.verdict.valid):
+                    m.d.sync += [outbox.send.valid.eq(1), outbox.send.payload.eq(sound & repeated)]
+                    go("send")
+                with m.Elif(released):
+                    m.d.sync += unasked.eq(1)
+                    go("restore")
+            with m.State("dispatch"):
+                reply(heading)
+                with m.If(asked[Command.HELLO]):
+                    go("identify")
+                with m.Elif(asked[Command.LOAD] & ~store.empty):
+                    m.d.sync += store.keep.eq(1)
+                    go("restore")
+                with m.Elif(asked[Command.TRIAL] & ~store.empty):
+                    m.d.sync += self.feeding.eq(1)
+                    play(kept=False)
+                    go("begin writes")
+                with m.Elif(asked[Command.FEED] & self.feeding | asked[Command.READ] & store.empty):
+                    play(kept=False)
+                    go("pause")
+                with m.Elif(asked[Command.RESUME] & self.feeding):
+                    go("restore")
+                with m.Else():
+                    m.d.sync += refused.eq(~asked[Command.RESUME] & ~asked[Command.STAGE])
+                    go("finish")
+            with m.State("identify"):
+                reply(identity[count])
+                with m.If(count == len(identity) - 1):
+                    go("finish")
+
+            # Logs are emptied before each sample, as in a simulation. When the reply is full, the rest is left unfed.
+            with m.State("pause"):
+                go("choose")
+            with m.State("choose"):
+                with m.If(~outbox.has_room):
+                    go("finish")
+                with m.Elif(waiting.any()):
+                    m.d.sync += taking.eq(waiting & -waiting)
+                    go("take entry")
+                with m.Elif(store.records.valid):
+                    m.d.sync += self.fed.valid.eq(1)
+                    go("result")
+                with m.Elif(~store.playing & settled):
+                    go("finish")
+                with m.Elif(~store.playing):
+                    go("settle")
+            with m.State("take entry"):
+                go("entry")
+            with m.State("entry"):
+                reply(Cat(entry[:PIECE_BITS], tag))
+                with m.If(count == ENTRY_PIECES - 1):
+                    go("pause")
+            with m.State("result"), m.If(self.result.valid):
+                reply(self.result.payload)
+                go("pause")
+            with m.State("settle"), m.If(count == SETTLE_CLOCKS):
+                m.d.sync += settled.eq(1)
+                go("choose")
+
+            with m.State("finish"), m.If(count == SETTLE_CLOCKS):
+                reply(self._status(refused, waiting.any()))
+                m.d.sync += [outbox.send.valid.eq(1), outbox.send.payload.eq(1)]
+                go("send")
+            with m.State("send"), m.If(~outbox.send.valid & ~outbox.sending):
+                go("idle")

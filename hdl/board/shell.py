@@ -1,0 +1,129 @@
+"""A whole relay, from pins to pins."""
+
+from dataclasses import dataclass
+
+from amaranth import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.board.protocol import BAUD, Identity, Writes
+from ...golden.errors import InputError
+from ...golden.formats import Design
+from ...golden.ports import LOGS
+from .converters import BITS, CONVERTERS
+from .interlock import Interlock
+from .pins import Button, Link, PulseInput
+from .server import Server
+from .uart import Receiver, Transmitter
+
+CLOCK_MHZ = 75
+CLOCKS_MHZ = range(50, 201)
+"""Any slower, and the link has under four clocks a bit."""
+
+DESIGN = Design(converter_bits=BITS)
+LIGHTS = ("healthy", "pickup", "trip", "feeding")
+
+
+@dataclass(frozen=True)
+class Options:
+    """`power_up` holds the writes that load the settings. With none, the relay stays out of service."""
+
+    adc: str = "ad7381"
+    clock_mhz: int = CLOCK_MHZ
+    power_up: Writes = ()
+    baud: int = BAUD
+    warm_up_us: int = 25_000
+    debounce_us: int = 1_000
+
+    def __post_init__(self) -> None:
+        if self.adc not in CONVERTERS:
+            raise InputError(f"there is no converter named {self.adc!r}; choose {' or '.join(CONVERTERS)}")
+        if self.clock_mhz not in CLOCKS_MHZ:
+            raise InputError(f"the clock must be from {CLOCKS_MHZ[0]} to {CLOCKS_MHZ[-1]} MHz, not {self.clock_mhz}")
+
+
+class Shell(wiring.Component):
+    """Joins `core`, which has the core's signature for DESIGN, to the pins. Inputs need no synchronizers outside."""
+
+    def __init__(self, core: wiring.Component, map_id: int, options: Options) -> None:
+        self._core, self.options = core, options
+        word_bits = DESIGN.converter_bits, DESIGN.coefficient_bits, DESIGN.phasor_bits
+        self._identity = Identity(map_id, *word_bits, options.clock_mhz)
+        super().__init__(
+            {
+                "adc": Out(CONVERTERS[options.adc].PINS),
+                "serial_rx": In(1, init=1),
+                "serial_tx": Out(1, init=1),
+                "link_rx": In(1, init=1),
+                "link_tx": Out(1, init=1),
+                "pps": In(1),
+                "button": In(1),
+                "trip": Out(1),
+                "lights": Out(len(LIGHTS)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.core = core = self._core
+        m.submodules.interlock = interlock = Interlock(DESIGN)
+        m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up)
+        m.submodules.button = button = Button(self.options.debounce_us)
+        wiring.connect(m, interlock.core_sample, core.sample)
+        wiring.connect(m, interlock.core_write, core.write)
+        wiring.connect(m, core.result, interlock.core_result)
+        wiring.connect(m, core.result, server.result)
+        self._join_line(m, interlock, button)
+        self._join_pc(m, interlock, server)
+
+        outputs = interlock.outputs.payload
+        m.d.comb += [button.pin.eq(self.button), server.release.eq(button.pressed), self.trip.eq(outputs.trip)]
+        for light, lit in zip(
+            self.lights, (outputs.healthy, outputs.pickup, outputs.trip, server.feeding), strict=True
+        ):
+            m.d.sync += light.eq(lit)
+        return m
+
+    def _join_line(self, m: Module, interlock: Interlock, button: Button) -> None:
+        options = self.options
+        m.submodules.converter = converter = CONVERTERS[options.adc](options.clock_mhz, options.warm_up_us)
+        m.submodules.pulse = pulse = PulseInput(options.clock_mhz, converter.latency_samples)
+        m.submodules.link = link = Link(options.clock_mhz)
+        wiring.connect(m, converter.pins, wiring.flipped(self.adc))
+        strobe, sample, outputs = converter.codes.valid, interlock.live.payload, interlock.outputs
+        m.d.comb += [
+            pulse.pin.eq(self.pps),
+            pulse.taken.eq(converter.taken),
+            button.strobe.eq(strobe),
+            link.strobe.eq(strobe),
+            link.rx.eq(self.link_rx),
+            self.link_tx.eq(link.tx),
+            link.outgoing.valid.eq(outputs.valid & outputs.payload.has_symbol),
+            link.outgoing.payload.eq(outputs.payload.symbol),
+            interlock.live.valid.eq(strobe),
+            sample.codes.eq(converter.codes.payload),
+            sample.has_pulse.eq(pulse.pulse.valid),
+            sample.pulse.eq(pulse.pulse.payload),
+            sample.has_symbol.eq(link.incoming.valid),
+            sample.symbol.eq(link.incoming.payload),
+            sample.reset_trip.eq(button.pressed),
+        ]
+
+    def _join_pc(self, m: Module, interlock: Interlock, server: Server) -> None:
+        clocks_per_bit = self.options.clock_mhz * 1e6 / self.options.baud
+        m.submodules.receiver = receiver = Receiver(8, clocks_per_bit)
+        m.submodules.transmitter = transmitter = Transmitter(8, clocks_per_bit)
+        wiring.connect(m, receiver.words, server.received)
+        wiring.connect(m, server.sent, transmitter.words)
+        wiring.connect(m, server.fed, interlock.fed)
+        wiring.connect(m, server.write, interlock.write)
+        for name in LOGS:
+            wiring.connect(m, getattr(self._core, name), getattr(server, name))
+        m.d.comb += [
+            receiver.pin.eq(self.serial_rx),
+            self.serial_tx.eq(transmitter.pin),
+            interlock.origin.eq(server.origin),
+            server.lost.eq(self._core.lost),
+            server.outputs.eq(interlock.outputs.payload),
+            server.in_service.eq(interlock.in_service),
+        ]

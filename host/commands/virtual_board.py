@@ -1,0 +1,19 @@
+import contextlib
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+
+def command(
+    settings: Annotated[Path | None, Option(help="Settings to put it in service with.")] = None,
+) -> None:
+    """Simulate a board behind a pseudo-terminal, until interrupted. The first line printed is the device for --port.
+
+    Example: linerelay virtual-board
+    """
+    from ..board import virtual_board
+
+    with contextlib.suppress(KeyboardInterrupt), virtual_board(settings) as board:
+        print(board.device, flush=True)
+        board.wait()

@@ -1,0 +1,1 @@
+"""A board without hardware: its gateware behind a pseudo-terminal, and its converters pin by pin."""
