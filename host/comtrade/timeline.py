@@ -120,28 +120,31 @@ def _from_stamps(header: Header, rows: Rows) -> Timeline:
     return Timeline(knots.astype(float), ticks[knots] * float(f"{header.tick_s * 1e6:.13g}"))
 
 
-def _pauses(header: Header, rows: Rows, index: list[int], periods_us: list[float]) -> dict[int, float]:
-    """By sample, the time to the next, where stamps that otherwise keep the stated rates jump ahead."""
-    tick_us, found, agreeing = header.tick_s * 1e6, {}, 0
+def _odd_steps(header: Header, rows: Rows, index: list[int], periods_us: list[float]) -> dict[int, float]:
+    """By sample, the time to the next, where stamps that otherwise keep the stated rates say something else.
+
+    They jump where the recorder paused, and show which of two rates times the step between them.
+    """
+    tick_us, agreeing = header.tick_s * 1e6, 0
+    found: dict[int, float] = {}
     for first in range(0, rows.count - 1, rows.per_block):
         stamps = rows.read("stamp", first, min(rows.per_block + 1, rows.count - first)).astype(float)
         if not (np.abs(stamps) < 1e18).all():
             return {}
         steps_us = _unwrapped_steps(stamps) * tick_us
-        if len(periods_us) == 1:
-            stated = longest = np.full(1, periods_us[0])
-        else:
-            at = np.arange(first, first + len(steps_us))
-            stated, before = (
-                np.take(periods_us, np.searchsorted(index, at - n, "right") - 1, mode="clip") for n in (0, 1)
-            )
-            longest = np.maximum(stated, before)
-        agreeing += np.count_nonzero(np.abs(steps_us - stated) <= 0.02 * stated + tick_us)
+        at = np.arange(first, first + (len(steps_us) if len(periods_us) > 1 else 1))
+        stated, before = (np.take(periods_us, np.searchsorted(index, at - n, "right") - 1, mode="clip") for n in (0, 1))
+        agrees = np.abs(steps_us - stated) <= 0.02 * stated + tick_us
+        agreeing += np.count_nonzero(agrees)
         # A stamp that runs back shows a clock that was set, or one stamp gone wrong: neither is a pause.
         if (steps_us < 0).any() or agreeing < 0.9 * (first + len(steps_us)):
             return {}
+        longest = np.maximum(stated, before)
         jumps = np.flatnonzero(steps_us > 1.5 * longest + np.where(tick_us > longest, tick_us, 0))
         found |= {first + int(n): float(steps_us[n]) for n in jumps[: _MAX_BENDS + 1]}
+        if len(periods_us) > 1:
+            late = np.flatnonzero(~agrees & (np.abs(steps_us - before) <= 0.02 * before + tick_us))
+            found |= {first + int(n): float(before[n]) for n in late}
         if len(found) > _MAX_BENDS or np.count_nonzero(steps_us == 0) > 0.5 * len(steps_us):
             return {}
     return found
@@ -157,10 +160,10 @@ def _from_rates(header: Header, rows: Rows) -> Timeline:
             periods_us.append(1e6 / rate_hz)
     if not periods_us:
         return Timeline.uniform(1, header.rates[0][0])
-    pauses = _pauses(header, rows, index, periods_us)
-    knots = np.array(sorted({*index, *pauses, *(sample + 1 for sample in pauses)}))
+    odd = _odd_steps(header, rows, index, periods_us)
+    knots = np.array(sorted({*index, *odd, *(sample + 1 for sample in odd)}))
     spans_us = np.diff(knots) * np.take(periods_us, np.searchsorted(index, knots[:-1], "right") - 1)
-    spans_us[np.searchsorted(knots, list(pauses))] = list(pauses.values())
+    spans_us[np.searchsorted(knots, list(odd))] = list(odd.values())
     return Timeline(knots.astype(float), np.concatenate([[0.0], np.cumsum(spans_us)]))
 
 

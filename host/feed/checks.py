@@ -1,0 +1,108 @@
+"""What a user should know about one end's record before trusting the replay."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .naming import unit_of
+from .source import WAVE_RATE_HZ
+
+if TYPE_CHECKING:
+    from .terminal import Terminal
+
+Phasors = NDArray[np.complex128]
+
+_TURN = cmath.exp(2j * math.pi / 3)
+
+
+def positive(phases: Phasors) -> complex:
+    """The positive sequence of three phasors."""
+    return complex(phases @ [1, _TURN, _TURN**2]) / 3
+
+
+def _wiring(phases: Phasors) -> tuple[int, int | None] | None:
+    """The rotation (1 for ABC, -1 for ACB) and the reversed phase, if any, that make three phasors balanced."""
+    for reversed_phase in (None, 0, 1, 2):
+        mended = phases * [-1 if phase == reversed_phase else 1 for phase in range(3)]
+        for rotation in (1, -1):
+            if abs(positive(mended[::rotation])) > 0.93 * math.sqrt(np.mean(np.abs(phases) ** 2)):
+                return rotation, reversed_phase
+    return None
+
+
+def _check_wiring(end: "Terminal") -> Iterator[str]:
+    frequency_hz, channels = end.settings.line.frequency_hz, end.source.channels
+    cycle_us, start_us = 1e6 / frequency_hz, end.looked.traces[0].time_us[0]
+    phasors, values = end.looked.phasors(start_us, frequency_hz), end.looked.window(start_us, cycle_us, 256)
+    if phasors is None or values is None or (end.onset_us or math.inf) < start_us + cycle_us:
+        return
+    # Only a set that is mostly power frequency, and not noise or magnetising current, shows how it is wired.
+    clean = (np.abs(phasors) > np.maximum(0.95 * math.sqrt(2) * values.std(axis=1), end.floors / 2)).reshape(-1, 3)
+    rotations = []
+    for first, sensor in ((0, "voltage"), (3, "current"))[-len(clean) :]:
+        at = first if end.has_voltage else 0
+        wiring = _wiring(phasors[at : at + 3]) if clean[at // 3].all() else None
+        if wiring and wiring[1] is not None:
+            yield (
+                f"{channels[at + wiring[1]].id} is opposite to what the other two phases imply: its {sensor} "
+                "transformer seems reversed. Change the sign of its multiplier in the record's header."
+            )
+        if wiring and wiring[0] < 0:
+            rotations.append(f"{sensor}s ({', '.join(channel.id for channel in channels[at : at + 3])})")
+    if rotations:
+        yield (
+            f"The {' and the '.join(rotations)} turn in the order A, C, B: two phases seem swapped. "
+            "Name them in the order A, B, C with channels under [inputs]."
+        )
+
+
+def _check_voltage(end: "Terminal") -> Iterator[str]:
+    line = end.settings.line
+    share = float(np.median(end.looked.amplitudes(line.frequency_hz)[:3])) / line.base_volts
+    # Over less than half a cycle a phase need not reach its peak.
+    if not (0.8 if end.source.record.duration_s * line.frequency_hz > 0.5 else 0.45) <= share <= 1.25:
+        kv = share * line.voltage_kv
+        mend = "set vt_ratio and ct_ratio under [inputs]" if 0.02 < kv < 0.5 else "check voltage_kv and the channels"
+        yield f"The record's voltage is {kv:.4g} kV, far from the settings' {line.voltage_kv:g} kV: {mend}."
+
+
+def check(end: "Terminal") -> Iterator[str]:
+    record, line, channels = end.source.record, end.settings.line, end.source.channels
+    if record.frequency_hz and abs(record.frequency_hz - line.frequency_hz) > 2:
+        yield f"The header says {record.frequency_hz:g} Hz; the settings' {line.frequency_hz:g} Hz is used."
+    if record.rate_hz < WAVE_RATE_HZ:
+        yield f"The sample rate, {record.rate_hz:,.6g} Hz, is too low for travelling waves."
+    if any(unit_of(channel).factor is None for channel in channels):
+        yield f"The currents are in {channels[-1].unit!r}, not amperes: scaled to fit, they serve to time waves."
+    elif not end.carries_power_frequency:
+        yield "The channels are high-passed: the currents serve to time waves, and nothing else is used."
+    elif not end.has_voltage:
+        yield "There are no three phase-to-earth voltages in known units: only the currents are replayed."
+    if unitless := [channel.id for channel in channels if not channel.unit and unit_of(channel).factor]:
+        yield f"No unit is stated for {', '.join(unitless)}: volts and amperes are assumed."
+    if end.settings.inputs.ct_ratio is None and any(c.ratio is None and not c.is_primary for c in channels[-3:]):
+        yield "The currents may be secondary values, and no ratio is stated: if so, set ct_ratio under [inputs]."
+    if clipped := [channel.id for channel, clips in zip(channels, end.looked.clipped, strict=True) if clips]:
+        yield f"The recorder clipped {', '.join(clipped)}."
+    if not end.looked.traces:
+        return
+    if end.has_voltage:
+        yield from _check_voltage(end)
+    if end.carries_power_frequency:
+        yield from _check_wiring(end)
+
+
+def check_prefault(end: "Terminal", starts_us: list[float]) -> Iterator[str]:
+    """`starts_us` are the times, on the record's own axis, at which the relay starts."""
+    onset_us = end.onset_us
+    if onset_us is not None and (before := [onset_us - start for start in starts_us if start <= onset_us]):
+        needed_us = 2e6 / end.settings.line.frequency_hz if end.carries_power_frequency else 500
+        if min(before) < needed_us:
+            yield (
+                f"Only {min(before) / 1e3:.3g} ms come before the disturbance, and the relay wants "
+                f"{needed_us / 1e3:.3g} ms to fill its filters: it may be late or blind."
+            )
