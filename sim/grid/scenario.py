@@ -9,6 +9,7 @@ from ...golden.settings.line import Line
 from ...golden.settings.table import Table
 from .equipment import End, Recorder, SecondCircuit
 from .events import AnyEvent, Breaker, Degrees, Located
+from .keys import fields_of, suggestion
 from .lines import as_simulated, conductors
 
 if TYPE_CHECKING:
@@ -21,6 +22,21 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         nested = isinstance(value, dict) and isinstance(base.get(key), dict)
         result[key] = _merged(base[key], value) if nested else value
     return result
+
+
+def _problem(place: tuple[str | int, ...], message: str) -> Any:
+    """A mistake in pydantic's form, so that a reader of files can find its line."""
+    return {"type": "value_error", "loc": place, "input": {}, "ctx": {"error": ValueError(message)}}
+
+
+def _setting_problem(problem: Any) -> Any:
+    place = ("settings", *problem["loc"])
+    if problem["type"] != "extra_forbidden":
+        return {**problem, "loc": place}
+    fields = fields_of(Settings)
+    for key in problem["loc"][:-1]:
+        fields = fields_of(fields[key].annotation) if key in fields else fields
+    return _problem(place, f"not a known key; {suggestion(place[-1], fields)}")
 
 
 class Scenario(Table):
@@ -43,16 +59,18 @@ class Scenario(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         conductors(as_simulated(self.line), self.second_circuit)
+        problems = []
         for index, event in enumerate(self.events):
             try:
                 self._check_event(event)
             except ValueError as error:
-                raise ValueError(f"events.{index}: {error}") from None
+                problems.append(_problem(("events", index), str(error)))
         try:
             self.settings()
         except ValidationError as error:
-            located: list[Any] = [{**item, "loc": ("settings", *item["loc"])} for item in error.errors()]
-            raise ValidationError.from_exception_data("Scenario", located) from None
+            problems += map(_setting_problem, error.errors())
+        if problems:
+            raise ValidationError.from_exception_data("Scenario", problems)
         return self
 
     def _check_event(self, event: AnyEvent) -> None:

@@ -1,6 +1,7 @@
 """Runs a scenario, whole or a block at a time."""
 
 import math
+from typing import get_args
 
 import numpy as np
 
@@ -55,6 +56,8 @@ class Simulator:
 
     def open_breaker(self, end: EndName, at_s: float, poles: Phases = "ABC") -> None:
         """Parts a breaker's contacts at `at_s`, or now if that is past. Each pole opens at its next current zero."""
+        if poles not in get_args(Phases):
+            raise InputError(f"there are no poles {poles!r}; use one of {', '.join(get_args(Phases))}")
         switches = [self._poles(end)[pole] for pole in phase_indices(poles)]
         self._stepper.schedule(Switching(to_step(at_s), len(self.scenario.events), False, switches))
 
