@@ -69,5 +69,4 @@ class Clock(Elaboratable):
             o_LOCK=locked,
         )
         m.submodules.reset = ResetSynchronizer(~locked, domain=self._domain.name, stages=3)
-        platform.add_clock_constraint(self._domain.clk, self._clock_mhz * 1e6)
         return m

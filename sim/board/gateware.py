@@ -1,6 +1,6 @@
 """A board's gateware as the virtual board compiles it."""
 
-from amaranth import Cat, ClockDomain, DomainRenamer, Module, ResetSignal, Signal
+from amaranth import Cat, ClockDomain, DomainRenamer, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -24,13 +24,15 @@ class Simulated(wiring.Component):
         self._shell = Shell(DomainRenamer("core")(core), map_id, options)
         pins = {"serial_rx": In(1, init=1), "serial_tx": Out(1), "button": In(1), "trip": Out(1), "link_tx": Out(1)}
         self._pins = list(pins)
-        super().__init__({**pins, "core_clk": In(1), "core_awake": Out(1)})
+        super().__init__({**pins, "shell_clk": In(1), "core_clk": In(1), "core_awake": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.domains.core = domain = ClockDomain()
+        # Registers start at their reset values. A reset pin would make Verilator evaluate all logic at every edge.
+        m.domains.sync, m.domains.core = shell_domain, core_domain = ClockDomain("sync"), ClockDomain("core")
         m.submodules.shell = self._shell
-        m.d.comb += [domain.clk.eq(self.core_clk), domain.rst.eq(ResetSignal())]
+        m.d.comb += [shell_domain.clk.eq(self.shell_clk), core_domain.clk.eq(self.core_clk)]
+        m.d.comb += [shell_domain.rst.eq(0), core_domain.rst.eq(0)]
         for name in self._pins:
             outer, inner = getattr(self, name), getattr(self._shell, name)
             m.d.comb += inner.eq(outer) if self.signature.members[name].flow == In else outer.eq(inner)

@@ -24,9 +24,9 @@ struct Board {
 
     void tick() {
         top->core_clk = top->core_awake;
-        top->clk = 1;
+        top->shell_clk = 1;
         top->eval();
-        top->core_clk = top->clk = 0;
+        top->core_clk = top->shell_clk = 0;
         top->eval();
         pins_seen |= top->trip | !top->link_tx << 1;
     }

@@ -37,7 +37,7 @@ class Board(Gateware):
         self._sequence = itertools.count(1)
 
     def send(self, line):
-        return Deframer(4096).process(self.run(line))
+        return Deframer(4096).process(self.run(line, quiet_clocks=2000 + 4 * len(line)))
 
     def request(self, command, records=(), staged=0):
         return request(next(self._sequence) % 256, command, records, staged)
@@ -194,7 +194,9 @@ class Twin:
         command, claimed = body[1], int.from_bytes(body[2:4], "little")
         if command != Command.HELLO and body[:2] == self.last:
             return self.last
-        if command != Command.HELLO and len(body) - 4 != (claimed - self.staged) * (13 if command == Command.FEED else 6):
+        if command != Command.HELLO and len(body) - 4 != (claimed - self.staged) * (
+            13 if command == Command.FEED else 6
+        ):
             return AGAIN
         self.staged, self.last = claimed * (command == Command.STAGE), body[:2]
         self.loaded |= command == Command.LOAD
