@@ -11,6 +11,9 @@ from .words import Tag
 DELAY_SAMPLES = 48
 """The waveform is logged this late, so that it begins about 30 samples before its front."""
 
+PEAK_AT = 28.5
+"""A front is steepest this many samples, and its `fraction`, after the first WAVE entry."""
+
 HEAD_SAMPLES = 80
 """Every sample is logged at first; after that, one in `stride`."""
 

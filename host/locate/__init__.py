@@ -1,0 +1,1 @@
+"""Fault location, from what the cores logged and nothing else."""
