@@ -1,7 +1,6 @@
 """The compiled gateware as an engine."""
 
 import ctypes
-import re
 import weakref
 from collections.abc import Sequence
 from functools import cache
@@ -18,6 +17,7 @@ from ..golden.page import ADDRESS_BITS, DATA_BITS
 from ..golden.ports import ENTRY_BITS, LOGS
 from ..golden.signals import Limbs, Response, Stimulus, pack_stimulus, unpack_response
 from .toolchain import cached_verilog, compile_model, load_library
+from .toolchain.verilog import trace_marked
 
 _HERE = Path(__file__)
 _SAMPLE_LIMBS = 5
@@ -78,7 +78,7 @@ class Simulation:
         return results, logs, lost
 
 
-def core_verilog(design: Design) -> str:
+def core_verilog(design: Design, mark_ports: bool = False) -> str:
     """From the cache, unless `golden`, `hdl` or the design have changed."""
     if not design.rounds:
         raise InputError("gateware cannot be built from a design that does not round; use the float engine")
@@ -90,38 +90,25 @@ def core_verilog(design: Design) -> str:
 
     from .. import hdl
 
-    return cached_verilog(make, [Path(formats.__file__).parent, Path(hdl.__file__).parent], design)
+    return cached_verilog(make, [Path(formats.__file__).parent, Path(hdl.__file__).parent], design, mark_ports)
 
 
 @cache
 def _core_library(design: Design, trace: bool) -> ctypes.CDLL:
-    return compile_core(core_verilog(design), trace)
+    return compile_core(core_verilog(design, trace), trace)
 
 
 def compile_core(verilog: str, trace: bool = False) -> ctypes.CDLL:
-    """The Verilog of any component with `core_signature`, in the clock loop."""
+    """The Verilog of any component with `core_signature`, in the clock loop. A trace needs its ports marked."""
     files = {"top.v": verilog, "driver.sv": _HERE.with_suffix(".v").read_text()}
     if trace:
-        files = {"trace.vlt": _trace_only_ports(verilog), **files}
+        files = {"trace.vlt": trace_marked(verilog, "driver.core"), **files}
     defines = {"CLOCKS_PER_SAMPLE": CLOCKS_PER_SAMPLE}
-    library = load_library(compile_model(files, _HERE.with_suffix(".cpp"), top="driver", defines=defines, trace=trace))
+    harness = _HERE.with_suffix(".cpp")
+    library = load_library(compile_model(files, harness, top="driver", defines=defines, trace=trace, optimization=3))
     pointer, count = ctypes.c_void_p, ctypes.c_int64
-    for function, result, arguments in (
-        (library.relay_open, pointer, [pointer, count, ctypes.c_char_p]),
-        (library.relay_run, count, [pointer, pointer, count, count, pointer, pointer]),
-        (library.relay_read_log, None, [pointer, count, pointer]),
-        (library.relay_close, None, [pointer]),
-    ):
-        function.restype, function.argtypes = result, arguments
+    library.relay_open.argtypes, library.relay_open.restype = [pointer, count, ctypes.c_char_p], pointer
+    library.relay_run.argtypes, library.relay_run.restype = [pointer, pointer, count, count, pointer, pointer], count
+    library.relay_read_log.argtypes, library.relay_read_log.restype = [pointer, count, pointer], None
+    library.relay_close.argtypes, library.relay_close.restype = [pointer], None
     return library
-
-
-def _trace_only_ports(verilog: str) -> str:
-    """A Verilator control file. Every signal would cost kilobytes a clock."""
-    lines = ["`verilator_config", 'tracing_off -scope "*"']
-    for stage, text in re.findall(r"^module \\?top(\.\w+)?\s*\((.*?)^endmodule", verilog, re.MULTILINE | re.DOTALL):
-        for port in re.findall(r"^\s*(?:input|output) (?:\[\d+:\d+\] )?\\?([A-Za-z][\w$]*)\s*;", text, re.MULTILINE):
-            if port != "clk":
-                # Amaranth gives each field of a port a wire of its own.
-                lines += [f'tracing_on -scope "driver.core{stage}.{port}{field}"' for field in ("", ".*", "[*")]
-    return "\n".join([*lines, ""])

@@ -64,7 +64,7 @@ def compile_model(
     verilating = [*_VERILATOR_FLAGS, "--top-module", top, *["--trace-vcd"] * trace, *["--vpi"] * vpi, *verilator_flags]
     macros = [f"-D{name}={value}" for name, value in {"VM_TRACE": int(trace), **defines}.items()]
     settings = verilating, macros, optimization, link_flags, compiler.identity, version("verilator")
-    key = [*contents([Path(__file__), harness]), *files, *files.values(), repr(settings)]
+    key: list[bytes | str] = [*contents([Path(__file__), harness]), *files, *files.values(), repr(settings)]
     parts = ["verilated", "verilated_threads", *["verilated_vcd_c"] * trace, *["verilated_vpi"] * vpi]
 
     def build(folder: Path) -> None:

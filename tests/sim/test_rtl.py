@@ -82,7 +82,7 @@ def test_what_gateware_cannot_take_is_refused(library):
 
 
 def test_a_trace_holds_the_ports_of_the_core_and_its_stages_at_the_samples_times(tmp_path):
-    library = compile_core(to_verilog(Adder()), trace=True)
+    library = compile_core(to_verilog(Adder(), mark_ports=True), trace=True)
     with pytest.raises(InputError, match="cannot write the trace"):
         Simulation(library, [], tmp_path / "missing" / "trace.vcd")
     simulation = Simulation(library, [], tmp_path / "trace.vcd")
@@ -91,6 +91,9 @@ def test_a_trace_holds_the_ports_of_the_core_and_its_stages_at_the_samples_times
     simulation.close()
     text = (tmp_path / "trace.vcd").read_text()
     codes = {name: code for code, name in re.findall(r"\$var wire +\d+ (\S+) (\S+)", text)}
-    assert {"sample_valid", "result_payload", "strobe"} <= set(codes) and not {"mute", "w_level"} & set(codes)
+    assert {"sample_valid", "sample__payload.codes.va", "entry__payload"} <= set(codes) and not {
+        "mute",
+        "w_level",
+    } & set(codes)
     rises = [step.split()[0] for step in text.split("\n#")[1:] if "1" + codes["sample_valid"] in step.split()[1:]]
     assert rises == [str(1000 * sample) for sample in range(9)]
