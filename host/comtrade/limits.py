@@ -11,6 +11,9 @@ MAX_DURATION_S = 1e7
 MAX_HEADER_BYTES = 4 << 20
 MAX_ROW_BYTES = 1 << 20
 MAX_UNPACKED_BYTES = 2 << 30
+# Of a member over `SMALL_BYTES`. Numbered rows never pack as tightly as this.
+MAX_ZIP_RATIO = 200
+SMALL_BYTES = 32 << 20
 MAX_ZIP_MEMBERS = 1_000
 
 # Long records are worked through in blocks of about this size.

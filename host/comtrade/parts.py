@@ -22,7 +22,7 @@ class Scratch:
     """Bytes made while reading: in memory while they are few, then in a nameless temporary file."""
 
     def __init__(self, blocks: Iterable[bytes]) -> None:
-        self._file = tempfile.SpooledTemporaryFile(32 << 20)  # noqa: SIM115
+        self._file = tempfile.SpooledTemporaryFile(limits.SMALL_BYTES)  # noqa: SIM115
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
         self.size = sum(map(self._file.write, blocks))
@@ -115,6 +115,11 @@ def _unzip(path: Path) -> Parts:
             name = f"{path}: {printable(member.filename)}"
             if member.file_size > limit:
                 raise InputError(f"{name} unpacks to over {limit >> 20:,} MB, the limit; unpack it yourself")
+            if member.file_size > max(limits.SMALL_BYTES, limits.MAX_ZIP_RATIO * member.compress_size):
+                raise InputError(
+                    f"{name} unpacks to over {limits.MAX_ZIP_RATIO} times its packed size, the limit; "
+                    "if you trust it, unpack it yourself"
+                )
             # Only these two are unpacked by `zipfile` a bounded piece at a time.
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
                 raise InputError(f"{name} is encrypted or packed in a rare way; unpack it yourself")

@@ -1,8 +1,6 @@
 """The `.dat` part of a record, as rows of one numpy type that are read a block at a time."""
 
 import io
-import re
-import warnings
 from codecs import iterdecode
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -84,13 +82,17 @@ def _text_blocks(span: Span) -> Iterator[bytes]:
 
 
 def _parse_quickly(text: bytes, width: int) -> NDArray[Any] | None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    filled = text.replace(b",,", b",nan,").replace(b",,", b",nan,").replace(b",\n", b",nan\n")
+    for kind in (np.int64, np.float64):
         try:
-            table = np.loadtxt(io.BytesIO(text), delimiter=",", comments=None, ndmin=2, encoding="latin-1")
+            table = np.loadtxt(io.StringIO(filled.decode("ascii")), kind, None, ",", ndmin=2)
+            break
         except ValueError:
-            return None
-    return table if table.shape[1] == width else None
+            continue
+    else:
+        return None
+    # A comma at the end of each row leaves an empty column.
+    return table[:, :width] if table.shape[1] >= width and np.isnan(table[:, width:]).all() else None
 
 
 def _parse_row(line: bytes, width: int) -> list[float]:
@@ -115,10 +117,9 @@ def _ascii_tables(span: Span, header: Header, declared: int) -> Iterator[NDArray
         # A last row without its line end may have been cut inside a number.
         if not text.endswith(b"\n") and rows + 1 < declared and rows:
             return
-        table = None if damage else _parse_quickly(text, width)
+        table = None if text.strip(b" \t,\n") else np.zeros((0, width))
         if table is None and not damage:
-            filled = re.sub(rb",[ \t]*(?=[,\n])", b",nan", text)
-            table = _parse_quickly(filled, width) if text.count(b",") >= (width - 1) * text.count(b"\n") else None
+            table = _parse_quickly(text, width)
         if table is None:
             parsed = []
             for offset, line in enumerate(text.split(b"\n"), 1):

@@ -27,6 +27,9 @@ class Candidates:
     currents: list[Group]
     warnings: list[str]
 
+    def voltages_for(self, currents: Group) -> list[Group]:
+        return _keep(self.voltages, lambda voltages: _same_circuit(voltages, currents))
+
 
 def _named(record: Record, wanted: int | str, key: str) -> AnalogChannel:
     def squeeze(name: str) -> str:
