@@ -15,6 +15,7 @@ from .lines import CLARKE, Conductors
 
 STEPS_PER_S = 1_000_000
 STEP_S = 1 / STEPS_PER_S
+AERIAL_ECHO = 0.001
 
 Indices = list[int]
 Floats = NDArray[np.float64]
@@ -36,7 +37,7 @@ def _assemble(stamps: list[_Stamp], rows: int, columns: int) -> Floats:
     """Adds up blocks, of which a scalar or a vector stands for a diagonal."""
     matrix = np.zeros((rows, columns))
     for row, column, block in stamps:
-        matrix[np.array(row)[:, None] if np.ndim(block) == 2 else row, column] += block
+        matrix[np.array(row)[:, None] if np.ndim(block) == 2 else row, column] += np.asarray(block, float)
     return matrix
 
 
@@ -103,9 +104,10 @@ class Circuit:
         modes, transform = conductors.modes, conductors.transform
         surge = np.array([mode.surge_ohm for mode in modes])
         ohm = np.array([mode.ohm_per_km * length_km for mode in modes])
-        # A lump in the middle sends back a false front, so the aerial modes, whose fronts relays time, have their
-        # small resistance at the ends. The others are lossy enough to need Simpson's weights: 1/6, 2/3 and 1/6.
-        middle = ohm * [0 if mode.aerial else 2 / 3 for mode in modes]
+        # Resistance is lumped at both ends and in the middle, with Simpson's weights: 1/6, 2/3 and 1/6. The middle
+        # lump sends back a false front, so in the aerial modes, whose fronts relays time, it is held to a trace.
+        most = np.where([mode.aerial for mode in modes], 2 * AERIAL_ECHO * surge, np.inf)
+        middle = np.minimum(2 / 3 * ohm, most)
         outer, echo = (ohm - middle) / 2, middle / (2 * surge + middle)
         whole, part = np.divmod([length_km / mode.speed_km_s / STEP_S for mode in modes], 1)
         # Over less than a step, a share of the wave arrives at once and is solved for with the rest.

@@ -47,7 +47,7 @@ def _low_pass(hertz: float) -> Response:
     if not hertz:
         return _flat(1)
     corner = math.tau * hertz * STEP_S
-    poles = corner * np.exp([0.75j * np.pi, -0.75j * np.pi])
+    poles = np.array([-1 + 1j, -1 - 1j], complex) * (corner / math.sqrt(2))
     return Response(0, poles, corner**2 / (poles - poles[::-1]))
 
 
@@ -123,8 +123,8 @@ class Instruments:
             z = np.exp(2j * np.pi * hertz * STEP_S)
             first = phasors * z**-run_in
             states += gains / 2 * (first[:, None] / (z - poles) + first.conj()[:, None] / (z.conj() - poles))
-            for channel, gain in self._core_gains.items():
-                self._fluxes[channel] += (gain * first[channel] / (z - 1)).real
+            for channel, core_gain in self._core_gains.items():
+                self._fluxes[channel] += (core_gain * first[channel] / (z - 1)).real
             before += np.outer(z ** np.arange(run_in), first).real
         self._states = states.reshape(12, pairs, 2)
         self.apply(before, np.empty_like(before))

@@ -23,7 +23,7 @@ def banded(matrix: Floats) -> tuple[Unsigned, Unsigned, Floats]:
     """Cuts a matrix into bands of rows, less their empty columns: where each band ends, its columns, their weights."""
     padded = np.pad(matrix, ((0, -len(matrix) % BAND_ROWS), (0, 0)))
     bands = padded.reshape(-1, BAND_ROWS, matrix.shape[1]).transpose(0, 2, 1)
-    used = bands.any(axis=2)
+    used = np.count_nonzero(bands, axis=2) > 0
     return used.sum(axis=1).cumsum().astype(np.uint64), used.nonzero()[1].astype(np.uint64), bands[used].copy("C")
 
 

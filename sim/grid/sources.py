@@ -13,7 +13,7 @@ from .network import Network, modal_phasors
 
 def _progress(time_s: Floats, start_s: float, ramp_s: float) -> Floats:
     """0 before a ramp, 1 after it and straight between."""
-    return np.clip((time_s - start_s) / ramp_s, 0, 1) if ramp_s else (time_s >= start_s) * 1.0
+    return np.clip((time_s - start_s) / ramp_s, 0, 1) if ramp_s else np.where(time_s >= start_s, 1.0, 0.0)
 
 
 def _smooth(progress: Floats) -> Floats:
@@ -54,7 +54,8 @@ class Sources:
             siemens = (load.mva or 0) * 1e6 / (1.5 * abs(volts) ** 2)
         else:
             siemens = 100 / (load.impedance_percent * abs(line.z1))
-        return np.linalg.solve(response, [volts, volts * cmath.rect(siemens, -math.radians(load.angle_deg))])
+        amps = volts * cmath.rect(siemens, -math.radians(load.angle_deg))
+        return np.linalg.solve(response, [volts, amps]).astype(complex)
 
     def phasors(self, time_s: Floats) -> Complexes:
         """The rotating phasors, at times that are a step apart: a row for each end."""
