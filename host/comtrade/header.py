@@ -110,7 +110,7 @@ def _counts(lines: _Lines) -> tuple[int, int]:
     return analog, digital
 
 
-def _analog(lines: _Lines, number: int) -> AnalogChannel:
+def _analog(lines: _Lines, number: int, revision: int) -> AnalogChannel:
     fields = lines.take(f"analog channel {number}")
     while len(fields) > 10 and not fields[-1]:
         fields.pop()
@@ -120,14 +120,17 @@ def _analog(lines: _Lines, number: int) -> AnalogChannel:
     extra = len(fields) - (13 if fields[-1].upper() in ("P", "S") else 10)
     if extra > 0 and _float(fields[4 + extra]) is None and _float(fields[5 + extra]) is not None:
         fields[1 : 2 + extra] = [",".join(fields[1 : 2 + extra])]
-    elif len(fields) > 13 or (len(fields) == 13 and _float(fields[12]) is not None) or len(fields) == 11:
+    elif len(fields) > 13 or (extra > 0 and _float(fields[-1]) is not None and (extra != 2 or revision == 1991)):
         raise lines.error(f"has {len(fields)} fields, not 10 or 13; write decimals with a point, not a comma")
     fields += [""] * (13 - len(fields))
     primary, secondary = lines.number(fields[10], "the primary", 1), lines.number(fields[11], "the secondary", 1)
     stated = primary > 0 and secondary > 0 and primary != secondary and 1e-9 < primary / secondary < 1e9
     return AnalogChannel(
         number,
-        *(printable(field) for field in fields[1:5]),  # type: ignore[arg-type]
+        id=printable(fields[1]),
+        phase=printable(fields[2]),
+        circuit=printable(fields[3]),
+        unit=printable(fields[4]),
         gain=lines.number(fields[5], "the multiplier"),
         offset=lines.number(fields[6], "the offset", 0),
         skew_s=lines.number(fields[7], "the skew", 0) * 1e-6,
@@ -177,7 +180,7 @@ def parse_header(text: str, name: str) -> Header:
     year = next((int(field) for field in title[:1:-1] if re.fullmatch(r"(19|20)\d\d", field, re.ASCII)), 1991)
     revision = min((1991, 1999, 2013), key=lambda standard: abs(standard - year))
     analog_count, digital_count = _counts(lines)
-    analog = tuple(_analog(lines, n + 1) for n in range(analog_count))
+    analog = tuple(_analog(lines, n + 1, revision) for n in range(analog_count))
     digital = tuple(_digital(lines, n + 1) for n in range(digital_count))
     frequency_hz = lines.single("the line frequency", 0)
     rates = _rates(lines)

@@ -22,6 +22,20 @@ _LONGEST_CLIP = 10_000
 _HUGE = 1e30
 
 
+def _reaches(stored: NDArray[Any], mark: int, longest: int) -> NDArray[np.bool_]:
+    """Where a run of `mark` is a true value: the waveform was heading for it, as when it clips."""
+    share = np.pad(stored.astype(float).clip(-_HUGE, _HUGE) / mark, 2, constant_values=np.nan)
+    edges = np.flatnonzero(np.diff(share == 1)) + 1
+    starts, stops = edges[::2], edges[1::2]
+    before, after = 2 * share[starts - 1] - share[starts - 2], 2 * share[stops] - share[stops + 1]
+    # An ASCII mark lies inside the range of some recorders, whose waveforms pass through it.
+    beyond = np.fmin(share[starts - 1], share[stops]) > 1.05
+    true = (np.fmax(before, after) >= 0.995) & ~beyond & (stops - starts <= longest)
+    change = np.zeros(len(share), np.int8)
+    change[starts[true]], change[stops[true]] = 1, -1
+    return np.cumsum(change)[2:-2] > 0
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """Times are nanoseconds from 1970 on the recorder's own clock, or None where its date is impossible."""
@@ -94,12 +108,21 @@ class Record:
         count = self._count(first, count)
         values = np.empty((len(chosen), count))
         step = max(64, self._rows.per_block // 8)
-        for at in range(0, count, step):
-            block = self._rows.read("analog", first + at, min(step, count - at))
-            for out, index in zip(values[:, at : at + step], chosen, strict=True):
+        reach = min(step, _LONGEST_CLIP)
+        for at in range(first, first + count, step):
+            size = min(step, first + count - at)
+            block, wide = self._rows.read("analog", at, size), None
+            for out, index in zip(values[:, at - first : at - first + size], chosen, strict=True):
                 with np.errstate(invalid="ignore"):
                     out[:] = block[:, index]
-                self._blank_missing(out, index, first + at)
+                low, high = out.min(), out.max()
+                if not -_HUGE < low <= high < _HUGE:
+                    out[~(np.abs(out) < _HUGE)] = np.nan
+                for mark in self._rows.marks:
+                    if not (mark < low or mark > high) and (marked := out == mark).any():
+                        a, b = max(0, at - reach - 2), min(self.samples, at + size + reach + 2)
+                        wide = self._rows.read("analog", a, b - a) if wide is None else wide
+                        out[marked & ~_reaches(wide[:, index], mark, reach)[at - a :][:size]] = np.nan
                 out *= self.analog[index].gain
                 out += self.analog[index].offset
         return values.T
@@ -122,30 +145,3 @@ class Record:
         if first < 0 or count < 0 or first + count > self.samples:
             raise IndexError(f"samples {first} to {first + count} are outside the record's {self.samples}")
         return count
-
-    def _blank_missing(self, stored: NDArray[np.float64], index: int, first: int) -> None:
-        low, high = stored.min(), stored.max()
-        if not -_HUGE < low <= high < _HUGE:
-            stored[~(np.abs(stored) < _HUGE)] = np.nan
-            low, high = -_HUGE, _HUGE
-        for mark in self._rows.marks:
-            if low <= mark <= high and (marked := stored == mark).any():
-                stored[marked & ~self._reaches(mark, index, first, len(stored))] = np.nan
-
-    def _reaches(self, mark: int, index: int, first: int, count: int) -> NDArray[np.bool_]:
-        """Where a run of `mark` is a true value: the waveform was heading for it, as when it clips."""
-        a, b = max(0, first - _LONGEST_CLIP - 2), min(self.samples, first + count + _LONGEST_CLIP + 2)
-        step = self._rows.per_block
-        pieces: list[NDArray[Any]] = [
-            self._rows.read("analog", at, min(step, b - at))[:, index].astype(float) for at in range(a, b, step)
-        ]
-        share = np.pad(np.concatenate(pieces).clip(-_HUGE, _HUGE) / mark, 2, constant_values=np.nan)
-        edges = np.flatnonzero(np.diff(share == 1)) + 1
-        starts, stops = edges[::2], edges[1::2]
-        before, after = 2 * share[starts - 1] - share[starts - 2], 2 * share[stops] - share[stops + 1]
-        # An ASCII mark lies inside the range of some recorders, whose waveforms pass through it.
-        beyond = np.fmin(share[starts - 1], share[stops]) > 1.05
-        true = (np.fmax(before, after) >= 0.995) & ~beyond & (stops - starts <= _LONGEST_CLIP)
-        change = np.zeros(len(share), np.int8)
-        change[starts[true]], change[stops[true]] = 1, -1
-        return np.cumsum(change)[2 + first - a :][:count] > 0

@@ -82,13 +82,12 @@ def _text_blocks(span: Span) -> Iterator[bytes]:
 
 
 def _parse_quickly(text: bytes, width: int) -> NDArray[Any] | None:
-    filled = text.replace(b",,", b",nan,").replace(b",,", b",nan,").replace(b",\n", b",nan\n")
     for kind in (np.int64, np.float64):
         try:
-            table = np.loadtxt(io.StringIO(filled.decode("ascii")), kind, None, ",", ndmin=2)
+            table = np.loadtxt(io.StringIO(text.decode("ascii")), kind, None, ",", ndmin=2)
             break
         except ValueError:
-            continue
+            text = text.replace(b",,", b",nan,").replace(b",,", b",nan,").replace(b",\n", b",nan\n")
     else:
         return None
     # A comma at the end of each row leaves an empty column.
@@ -121,7 +120,7 @@ def _ascii_tables(span: Span, header: Header, declared: int) -> Iterator[NDArray
         if table is None and not damage:
             table = _parse_quickly(text, width)
         if table is None:
-            parsed = []
+            parsed: list[list[float]] = []
             for offset, line in enumerate(text.split(b"\n"), 1):
                 if not line.strip(b" \t,"):
                     continue

@@ -135,7 +135,7 @@ def _odd_steps(header: Header, rows: Rows, index: list[int], periods_us: list[fl
         at = np.arange(first, first + (len(steps_us) if len(periods_us) > 1 else 1))
         stated, before = (np.take(periods_us, np.searchsorted(index, at - n, "right") - 1, mode="clip") for n in (0, 1))
         agrees = np.abs(steps_us - stated) <= 0.02 * stated + tick_us
-        agreeing += np.count_nonzero(agrees)
+        agreeing += int(agrees.sum())
         # A stamp that runs back shows a clock that was set, or one stamp gone wrong: neither is a pause.
         if (steps_us < 0).any() or agreeing < 0.9 * (first + len(steps_us)):
             return {}

@@ -38,7 +38,7 @@ def _rises(time_us: Floats, size: Floats, floors: Floats, cycle_us: float) -> li
     before = sliding_window_view(history, _BINS_PER_CYCLE, axis=1)[:, :bins]
     usual = np.where((~np.isnan(before)).sum(axis=2) >= 3, np.fmax.reduce(before, axis=2), np.nan)
     found: list[float] = []
-    for at in np.flatnonzero((peaks > np.maximum(5 * usual, floors[:, None])).any(axis=0)):
+    for at in np.flatnonzero((peaks > np.maximum(5 * usual, floors[:, None])).any(axis=0)).tolist():
         near = slice(max(0, at - 2) * per_bin, (at + 1) * per_bin)
         above = (size[:, near] > np.maximum(2.5 * usual[:, at], floors / 2)[:, None]).any(axis=0)
         if (moment := float(time_us[near][above.argmax()])) > (found[-1] + cycle_us / 2 if found else -math.inf):

@@ -88,7 +88,7 @@ class Stretch:
         convert = {"copy": self._copy, "interpolate": self._interpolate, "filter": self._filter}[method]
         step = max(16, int(_STEP / max(1, self._source.record.rate_hz / 4e6)))
         for at in range(0, count, step):
-            grid = np.arange(self.start + first + at, self.start + first + min(at + step, count))
+            grid = np.arange(self.start + first + at, self.start + first + min(at + step, count), dtype=float)
             out[at : at + step, 6 - len(self._source.channels) :] = convert(grid - self._delay_us).T
         return out
 

@@ -69,7 +69,7 @@ class Survey:
     def phasors(self, start_us: float, frequency_hz: float) -> NDArray[np.complex128] | None:
         """Peak phasors over one cycle, with angles counted from its start."""
         values = self.window(start_us, 1e6 / frequency_hz, 256)
-        return None if values is None else values @ np.exp(-2j * np.pi * np.arange(256) / 256) / 128
+        return None if values is None else np.fft.rfft(values)[:, 1] / 128
 
     def amplitudes(self, frequency_hz: float) -> Floats:
         """Each channel's normal peak: that of the first cycle, unless the line was dead then."""
@@ -90,7 +90,7 @@ def _is_flat_top(row: Floats, top: float, swing: float) -> bool:
     count = np.count_nonzero(at_top)
     if count < 3 or not (at_top[2:] & at_top[1:-1] & at_top[:-2]).any():
         return False
-    return 2 * count > np.count_nonzero(np.abs(row - top) < 0.02 * swing)
+    return bool(2 * count > np.count_nonzero(np.abs(row - top) < 0.02 * swing))
 
 
 def _cells(block: Floats, lead: int, size: int, lag: int) -> tuple[Floats, Floats | None]:
