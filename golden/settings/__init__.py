@@ -2,11 +2,14 @@
 
 from .inputs import CHANNELS, Inputs
 from .line import Line
-from .protection import Pilot, Zones
+from .phasors import Phasors
+from .protection import Pilot, Scheme, Supervision, Zones
 from .table import Table
 from .waves import Waves
 
 __all__ = ["CHANNELS", "Settings"]
+
+SHORTEST_DELAY_MS = 0.02
 
 
 class Settings(Table):
@@ -14,6 +17,9 @@ class Settings(Table):
     inputs: Inputs = Inputs()
     zones: Zones = Zones()
     pilot: Pilot = Pilot()
+    scheme: Scheme = Scheme()
+    phasors: Phasors = Phasors()
+    supervision: Supervision = Supervision()
     waves: Waves = Waves()
 
     @property
@@ -30,10 +36,17 @@ class Settings(Table):
         """
         given = self.inputs.current_full_scale_ka
         line = self.line
-        return min(12 * line.base_amps, 180 * line.base_volts / line.surge_ohm) if given is None else given * 1e3
+        return min(12 * line.base_amps, 180 * line.surge_amps) if given is None else given * 1e3
 
     @property
     def link_delay_s(self) -> float:
         """As set, or else that of a fibre along the line."""
         given = self.pilot.delay_ms
-        return (0.1 + 0.005 * self.line.length_km if given is None else given) * 1e-3
+        return max(0.1 + 0.005 * self.line.length_km if given is None else given, SHORTEST_DELAY_MS) * 1e-3
+
+    @property
+    def current_step_amps(self) -> float:
+        """The least sudden change that counts: well under the weakest fault's front, and over three 14-bit codes."""
+        given, line = self.supervision.current_step_amps, self.line
+        weakest = min(0.06 * line.surge_amps, 0.015 * line.base_amps)
+        return max(weakest, 3 * self.full_scale_amps / 2**13) if given is None else given

@@ -91,3 +91,8 @@ class Line(Table):
     def base_amps(self) -> float:
         """One per unit: what `base_volts` drives through the line, so that its impedance is 1."""
         return self.base_volts / abs(self.z1)
+
+    @property
+    def surge_amps(self) -> float:
+        """The current of a front of `base_volts`: the scale of a fault's first millisecond."""
+        return self.base_volts / self.surge_ohm

@@ -1,0 +1,157 @@
+"""The two differential stages. Currents are in units of the surge current, so a voltage is its own current.
+
+The wave differential compares the wave that arrives here with the one that left the far end a travel time ago. On a
+healthy line they are equal, whatever happens outside it; on a faulted one they differ by the fault's current. It needs
+voltages that carry the waves. The current differential does not: it sums both ends' currents, takes off the charging
+current, and filters out the ringing that is left. Both work on the change over one cycle, which drops shunt reactors,
+series capacitors and steady errors. The backup works on the sum itself.
+"""
+
+import math
+
+from ..decimator import TICK_S, TICK_SAMPLES, amps_scale, cycle_ticks, ticks, volts_scale
+from ..formats import Design
+from ..link import AGE_BITS
+from ..program import Equations, Parameter, Program, Term, maximum, minimum
+from ..program.steps import Format
+from ..settings import Settings
+from .signals import PER_UNIT, PERIOD, aerial, between, means, size, stored, widest
+
+AGE = Format(AGE_BITS + 1, 4)
+"""Microseconds, read in sixteens to fit a word."""
+HISTORY = Format(18, 8)
+SUM = Format(18, 16)
+"""Both ends' means, added."""
+LINK_DEPTH = 256
+"""Ticks: the longest link, and the longest line."""
+ENVELOPE_S = 15e-3
+SMOOTHING_HZ = 300
+
+
+def _surge(settings: Settings) -> float:
+    """Surge currents in one per unit."""
+    return settings.line.base_amps / settings.line.surge_amps
+
+
+def _travel(settings: Settings) -> float:
+    """In ticks, at the power frequency, where the surge impedance is taken too."""
+    line = settings.line
+    return math.sqrt(line.z1.imag * line.b1_siemens) / line.omega / TICK_S
+
+
+def _pickup(settings: Settings) -> float:
+    given = settings.pilot.pickup_amps
+    return 0.18 if given is None else given / settings.line.surge_amps
+
+
+def _wait(settings: Settings) -> int:
+    """Ticks to hold back the far end's wave, where the link is quicker than the line."""
+    return max(0, math.ceil(_travel(settings) - settings.link_delay_s / TICK_S))
+
+
+SHARED = {
+    "volts": Parameter("voltage, per unit, for a mean of 1", volts_scale),
+    "amps": Parameter("current, in surge currents, for a mean of 1", lambda s: amps_scale(s) * _surge(s)),
+    "surge": Parameter("surge currents in one per unit", _surge),
+    "pickup": Parameter("least differential current", _pickup),
+    "settled": Parameter("ticks of healthy link before a change counts", lambda s: cycle_ticks(s, 1.15) + 100, True),
+}
+WAVE = {
+    **SHARED,
+    "wait": Parameter("ticks by which the far end's wave is held back", _wait),
+    "lead": Parameter("that, less the travel time", lambda s: _wait(s) - _travel(s)),
+}
+CURRENT = {
+    **SHARED,
+    "to_mean": Parameter("the mean that one surge current gives", lambda s: 1 / (amps_scale(s) * _surge(s))),
+    "charging": Parameter("half the travel time, in ticks", lambda s: _travel(s) / 2),
+    "backup": Parameter("least current for the backup", lambda s: 1 + _pickup(s)),
+    "standing": Parameter("ticks after which an unexplained current is an error", lambda s: cycle_ticks(s, 5), True),
+}
+
+
+def _age(g: Equations) -> Term:
+    """Ticks since the far end's latest sample."""
+    return minimum(g.input("link.age", AGE, 16 / TICK_SAMPLES), LINK_DEPTH - 2)
+
+
+def _change(g: Equations, value: Term) -> Term:
+    history = g.history(1024)
+    before = history.ago(g.input("increments.period", PERIOD) + 0.5)
+    history.store(value)
+    return value - before
+
+
+def _envelope(g: Equations, kind: str) -> Term:
+    """How much this end's voltage or current has jumped or drifted of late. The errors of the model grow with it."""
+    voltage = g.input(f"increments.voltage_{kind}", PER_UNIT)
+    return g.peak(
+        maximum(g.input(f"increments.current_{kind}", PER_UNIT, g.parameters.surge), voltage), 1 - TICK_S / ENVELOPE_S
+    )
+
+
+def describe_wave(g: Equations, design: Design) -> None:
+    k = g.parameters
+    near, far = means(g, "decimator", k.volts, k.amps), means(g, "far", k.volts, k.amps)
+    arriving = aerial([i - v for v, i in zip(near[:3], near[3:], strict=True)])
+    leaving = aerial([i + v for v, i in zip(far[:3], far[3:], strict=True)])
+    ago = maximum(_age(g) + k.lead, 0)
+    x, y = (
+        _change(g, between(stored(g, here, LINK_DEPTH), ago) + stored(g, there, LINK_DEPTH).ago(k.wait))
+        for here, there in zip(arriving, leaving, strict=True)
+    )
+    mismatch = widest((x, y))
+    threshold = k.pickup + _envelope(g, "jump") * 0.25 + _envelope(g, "drift") * 0.08
+    # A stroke that does not flash over dies away, where a fault's current goes on.
+    recent = g.state()
+    recent.becomes(maximum(mismatch, recent * (1 - TICK_S / 2e-3)))
+    operates = mismatch > maximum(recent * 0.55, threshold)
+    settled = g.lasted(g.input("link.healthy"), k.settled) & g.input("increments.armed")
+    g.output("pickup", g.lasted(operates, 5) & settled)
+
+    # A fault shows in at least two of the four quantities; a failed channel shows in one.
+    v_here, i_here, v_there, i_there = (
+        g.input(f"{end}.{name}_jumped") for end in ("increments", "far") for name in ("voltage", "current")
+    )
+    g.output("witnessed", v_here + i_here + v_there + i_there > 1.5)
+
+
+def _low_pass(g: Equations, value: Term) -> Term:
+    """Second order, Butterworth."""
+    gain = 2 * math.pi * SMOOTHING_HZ * TICK_S
+    low, band = g.state(), g.state()
+    new_band = band.becomes(band * (1 - math.sqrt(2) * gain) + (value - low) * gain)
+    return low.becomes(low + new_band * gain)
+
+
+def describe_current(g: Equations, design: Design) -> None:
+    k = g.parameters
+    near, far = means(g, "decimator", k.volts, k.amps), means(g, "far", k.volts, k.amps)
+    age = _age(g)
+    aligned = [between(stored(g, current, LINK_DEPTH), age) for current in near[3:]]
+    sums = [here + there for here, there in zip(aligned, far[3:], strict=True)]
+    healthy = g.input("link.healthy")
+    for name, total in zip("abc", sums, strict=True):
+        g.output(f"d{name}", total * (k.to_mean * healthy), SUM)
+
+    filtered = []
+    for total, here, there in zip(aerial(sums), aerial(near[:3]), aerial(far[:3]), strict=True):
+        voltage = stored(g, here, LINK_DEPTH).ago(age + 0.5) + there
+        filtered.append(_low_pass(g, g.previous(total - (voltage - g.previous(voltage)) * k.charging)))
+    x, y = filtered
+    settled = g.lasted(healthy, k.settled) & g.input("increments.armed")
+    threshold = k.pickup + _envelope(g, "jump") * 0.35 + _envelope(g, "drift") * 0.08
+    g.output("pickup", g.lasted(widest((_change(g, x), _change(g, y))) > threshold, 5) & settled)
+
+    through = g.peak(size(aerial(aligned)), 1 - TICK_S / ENVELOPE_S)
+    large = g.lasted(healthy & (size((x, y)) > k.backup + through * 0.3), ticks(3e-3))
+    witnessed = g.stretched(g.input("wave_differential.witnessed"), ticks(0.5))
+    g.output("backup", large & witnessed)
+    persists = g.stretched(large, ticks(0.025))
+    g.output("standing", g.latched(g.lasted(persists & ~witnessed, k.standing), ~persists))
+
+
+WAVE_PROGRAM = Program("wave_differential", 0x180, WAVE, describe_wave, "decimator", 41, lambda design: HISTORY)
+CURRENT_PROGRAM = Program(
+    "current_differential", 0x1A0, CURRENT, describe_current, "decimator", 41, lambda design: HISTORY
+)

@@ -1,0 +1,95 @@
+"""Which side of the relay a disturbance is on, and which loop it is in, from its first milliseconds.
+
+The network behind the relay is passive, so a change that begins in front of it sends energy backward, and the other
+way round. That holds at zero voltage, and is settled before a current transformer can saturate.
+"""
+
+import math
+
+from ..decimator import TICK_S, cycle_ticks, ticks
+from ..formats import Design
+from ..program import Equations, Parameter, Program, Term, largest, maximum, minimum
+from .signals import PER_UNIT, Modes
+
+DECIDING_S = 2.5e-3
+LARGE_PU = 0.1
+"""A through current of this size may saturate a current transformer."""
+SMOOTHING_HZ = 350
+GAIN = 8
+"""Keeps the squares of weak faults well above the last bit."""
+
+PARAMETERS = {
+    "least_energy": Parameter(
+        "energy that settles the direction",
+        lambda s: 4 * GAIN * s.supervision.voltage_step_percent / 100 * s.current_step_amps / s.line.base_amps,
+    ),
+    "notable": Parameter(
+        "current jump from behind that blocks", lambda s: min(LARGE_PU, 0.3 * s.line.surge_amps / s.line.base_amps)
+    ),
+    "inductance": Parameter("1 / (omega * tick)", lambda s: 1 / (s.line.omega * TICK_S)),
+    "choosing": Parameter("ticks for which the loop is being chosen", lambda s: cycle_ticks(s, 0.5), True),
+    "blocking": Parameter("ticks for which a fault behind blocks", lambda s: ticks(0.2), True),
+}
+
+LOOPS = ("ag", "bg", "cg", "ab", "bc", "ca")
+
+
+def _pairs(modes: Modes) -> list[Term]:
+    """ab, bc and ac."""
+    return [modes[0], modes[1] - modes[0], modes[1]]
+
+
+def _choose_loop(g: Equations, current: Modes, adding: Term, active: Term) -> None:
+    """A fault of one phase leaves the other two alike; any other is strongest between two faulted phases."""
+    gain = 2 * math.pi * SMOOTHING_HZ * TICK_S
+    rates = []
+    for mode in current:
+        once = g.previous(g.smoothed(mode, gain))
+        twice = g.state()
+        step = once - twice
+        twice.becomes(twice + step * gain)
+        # The rate of change has no decaying offset, which would favour one pair of a three-phase fault.
+        rates.append(g.previous(step * (g.parameters.inductance * gain)))
+    energies = []
+    for rate in _pairs((rates[0], rates[1])):
+        total = g.state()
+        energies.append(total.becomes(total * active + abs(rate) * (adding * (1 / 16))))
+    most, least = largest(energies), minimum(minimum(energies[0], energies[1]), energies[2])
+    single = least < most * 0.22
+    for energy, ground, pair in zip(energies, ("cg", "ag", "bg"), LOOPS[3:], strict=True):
+        g.output(ground, single & (energy < most * 0.22))
+        g.output(pair, ~single & (energy > most * 0.999))
+
+
+def describe(g: Equations, design: Design) -> None:
+    k = g.parameters
+    active = g.input("increments.active")
+    voltage, current = (
+        (g.input(f"increments.{name}_x", PER_UNIT), g.input(f"increments.{name}_y", PER_UNIT))
+        for name in ("voltage", "current")
+    )
+    age = g.count(active)
+    choosing = active & (age < k.choosing)
+    g.output("young", choosing)
+    _choose_loop(g, current, choosing, active)
+
+    energy, settled = g.state(), g.state()
+    adding = choosing & ~(settled & (age > g.ticks(ticks(DECIDING_S))))
+    products = [v * i for v, i in zip(_pairs(voltage), _pairs(current), strict=True)]
+    power = products[0] + products[1] + products[2]
+    # Once it is far past its threshold, the energy needs no more range.
+    bounded = maximum(minimum(power, 2), -2) * (adding * GAIN)
+    total = energy.becomes(energy * active + bounded)
+    forward, reverse = total < -k.least_energy, total > k.least_energy
+    settled.becomes(forward | reverse)
+    g.output("forward", forward)
+    g.output("reverse", reverse)
+
+    jump = g.input("increments.current_jump", PER_UNIT)
+    blocked = g.state()
+    prolongs = blocked & active & (jump > LARGE_PU)
+    behind = g.lasted(reverse, 3) & (jump > k.notable)
+    g.output("behind", blocked.becomes(g.stretched(behind | prolongs, k.blocking)))
+
+
+PROGRAM = Program("direction", 0x140, PARAMETERS, describe, "increments", latency=41)

@@ -1,0 +1,88 @@
+"""Watches single channels: for wavelet detail, for a pole that carries no current, and for a failed converter."""
+
+from ..decimator import MEAN, TICK_S, amps_scale, cycle_ticks, volts_scale
+from ..formats import Design
+from ..program import Equations, Parameter, Program, Term, largest, minimum
+from ..settings import Settings
+from .signals import stored
+
+DETAIL_WAVELET = "sym3"
+DETAIL_SCALE = 64
+"""Splits the detail's large gain in two, so that each part fits a word."""
+ENVELOPE_S = 20e-3
+FLAT_S = 12e-3
+"""A current that never left the zero band is taken for none after this long."""
+
+
+def _detail_threshold(settings: Settings) -> float:
+    """In the scaled half sums that the detail is taken from."""
+    return settings.supervision.detail_percent / 100 / volts_scale(settings) / 2 * DETAIL_SCALE
+
+
+def _zero_band(settings: Settings) -> float:
+    given = settings.supervision.open_pole_amps
+    amps = 1.5 * settings.full_scale_amps / 2**13 if given is None else given
+    return amps / settings.line.base_amps / amps_scale(settings)
+
+
+def _crossing(settings: Settings) -> float:
+    """A sine's amplitude times the ticks that it takes to cross the zero band, whatever that amplitude."""
+    return 2 * _zero_band(settings) / (settings.line.omega * TICK_S)
+
+
+PARAMETERS = {
+    "detail_gain": Parameter("1 / the threshold of the detail's norm", lambda s: 1 / _detail_threshold(s)),
+    "detail_limit": Parameter("twice that threshold", lambda s: 2 * _detail_threshold(s)),
+    "half_cycle": Parameter("half a cycle, in ticks", lambda s: cycle_ticks(s, 0.5)),
+    "zero_band": Parameter("largest mean that is no current", _zero_band),
+    "crossing": Parameter("amplitude times ticks in that band, for a live current", _crossing),
+    "cycle": Parameter("ticks for which a stuck channel stands still", lambda s: cycle_ticks(s, 1), True),
+    "recovering": Parameter("ticks until the filters forget a failure", lambda s: cycle_ticks(s, 2.5), True),
+}
+
+
+def _detail(g: Equations, phase: str) -> Term:
+    """Whether the norm of the first detail at 50 kHz, over half a cycle, passes its threshold."""
+    import pywt
+
+    k, taps = g.parameters, pywt.Wavelet(DETAIL_WAVELET).dec_hi
+    early = g.input(f"decimator.early_v{phase}", MEAN, DETAIL_SCALE)
+    window = [g.input(f"decimator.v{phase}", MEAN, DETAIL_SCALE) - early, early]
+    while len(window) < len(taps):
+        window.append(g.previous(window[-2]))
+    detail = window[-1] * taps[-1]
+    for sample, tap in zip(window[-2::-1], taps[-2::-1], strict=True):
+        detail = detail + sample * tap
+    # All that is well past the threshold counts alike, which bounds the sum.
+    bounded = minimum(abs(detail), k.detail_limit) * k.detail_gain
+    square = bounded * bounded
+    total = g.state()
+    return total.becomes(total + square - stored(g, square, 256).ago(k.half_cycle)) > 1
+
+
+def _poles(g: Equations) -> None:
+    """A pole is open when its current stays at zero for longer than a sine of its last amplitude would."""
+    k = g.parameters
+    dwells = []
+    for phase in "abc":
+        current = abs(g.input(f"decimator.i{phase}", MEAN))
+        amplitude = g.peak(current, 1 - TICK_S / ENVELOPE_S) + k.crossing * (4 * TICK_S / FLAT_S)
+        dwell = g.state()
+        dwells.append(dwell.becomes(minimum(dwell + amplitude, 1) * (current < k.zero_band)))
+        g.output(f"open_{phase}", dwells[-1] > k.crossing * 4)
+    longest = largest(dwells)
+    opened = longest > k.crossing * 4
+    g.output("pole_open", g.stretched(opened, k.recovering))
+    g.output("interrupting", longest > k.crossing * 1.3)
+
+
+def describe(g: Equations, design: Design) -> None:
+    k = g.parameters
+    g.output("detail", largest(_detail(g, phase) for phase in "abc") & g.input("increments.armed"))
+    _poles(g)
+    for name in ("voltage", "current"):
+        g.output(f"{name}_stuck", g.stretched(g.lasted(g.input(f"decimator.{name}_still"), k.cycle), k.recovering))
+    g.output("clipped", g.stretched(g.input("decimator.clipped"), k.cycle))
+
+
+PROGRAM = Program("monitor", 0x1C0, PARAMETERS, describe, "decimator", latency=41)

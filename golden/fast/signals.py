@@ -1,0 +1,47 @@
+"""What the time-domain stages have in common."""
+
+from collections.abc import Sequence
+
+from ..decimator import MEAN
+from ..program import Equations, Term, maximum
+from ..program.equations import History
+from ..program.steps import Format
+from ..settings import CHANNELS
+
+PER_UNIT = Format(24, 16)
+PERIOD = Format(22, 11)
+"""A cycle, in ticks."""
+
+Modes = tuple[Term, Term]
+
+
+def means(g: Equations, stage: str, volts: Term | float = 1, amps: Term | float = 1) -> list[Term]:
+    """The six channels of this end's decimator, or of the far end's."""
+    return [g.input(f"{stage}.{name}", MEAN, volts if name.startswith("v") else amps) for name in CHANNELS]
+
+
+def aerial(phases: Sequence[Term]) -> Modes:
+    """a - b and a - c. Every fault has them, and they keep one speed where the earth mode has many."""
+    return phases[0] - phases[1], phases[0] - phases[2]
+
+
+def size(modes: Modes) -> Term:
+    """The larger mode's magnitude: never under half of the largest quantity between two phases."""
+    return maximum(abs(modes[0]), abs(modes[1]))
+
+
+def widest(modes: Modes) -> Term:
+    """The largest quantity between two phases."""
+    return maximum(size(modes), abs(modes[0] - modes[1]))
+
+
+def between(history: History, ticks: Term) -> Term:
+    """A past value, interpolated."""
+    newer, older = history.ago(ticks), history.ago(ticks + 1)
+    return newer + (older - newer) * ticks.fraction()
+
+
+def stored(g: Equations, value: Term, depth: int) -> History:
+    history = g.history(depth)
+    history.store(value)
+    return history

@@ -1,0 +1,84 @@
+"""Filters the six channels and the three differential currents, and takes 32 samples of each tracked cycle."""
+
+import cmath
+import math
+
+from ..decimator import TICK_S, cycle_ticks
+from ..fast.differential import SUM
+from ..fast.signals import PERIOD, means
+from ..formats import Design
+from ..program import Equations, Parameter, Program, Term, maximum, minimum
+from ..program.steps import Format
+from ..settings import CHANNELS, Settings
+
+CYCLE_SAMPLES = 32
+NAMES = (*CHANNELS, "da", "db", "dc")
+HIGH_PASS_HZ = 30
+HIGH_PASS_DAMPINGS = (2 * math.cos(math.pi / 8), 2 * math.cos(3 * math.pi / 8))
+"""Liang's fourth-order Butterworth, as two sections."""
+
+
+def sample_format(design: Design) -> Format:
+    """Of samples and of phasors. It has the range of a MEAN, which leaves room for a clipped wave's fundamental."""
+    return Format(design.phasor_bits, design.phasor_bits - 1)
+
+
+def _low_gain(settings: Settings) -> float:
+    return 1 - math.exp(-2 * math.pi * settings.phasors.anti_alias_hz * TICK_S)
+
+
+def _high_gain(settings: Settings) -> float:
+    return 2 * math.pi * HIGH_PASS_HZ * TICK_S * (settings.phasors.dc_removal == "high_pass")
+
+
+def response(settings: Settings, hertz: float) -> complex:
+    """The gain of the filters below."""
+    back = cmath.exp(-2j * math.pi * hertz * TICK_S)
+    low, high, step = _low_gain(settings), _high_gain(settings), 1 - back
+    gain = low / (1 - (1 - low) * back) * low**2 / (step * (1 - (1 - low) * back) + low**2 * back) * back
+    for damping in HIGH_PASS_DAMPINGS:
+        gain *= step**2 / (step**2 + damping * high * back * step + high**2 * back)
+    return gain
+
+
+PARAMETERS = {
+    "low_gain": Parameter("corner of the anti-alias filter", _low_gain),
+    "high_gain": Parameter("corner of the high-pass, or 0 for none", _high_gain),
+    "shortest": Parameter("least cycle, in ticks", lambda s: cycle_ticks(s, 0.9)),
+}
+
+
+def _low_pass(g: Equations, value: Term) -> Term:
+    """A third-order Butterworth: one real pole, and a pair with a damping of 1."""
+    gain = g.parameters.low_gain
+    first = g.state()
+    first.becomes(first + (value - first) * gain)
+    low, band = g.state(), g.state()
+    return low.becomes(low + band.becomes(band + (first - low - band) * gain) * gain)
+
+
+def _high_pass(g: Equations, value: Term) -> Term:
+    gain = g.parameters.high_gain
+    for damping in HIGH_PASS_DAMPINGS:
+        low, band = g.state(), g.state()
+        value = value - (low + band * damping)
+        low.becomes(low + band.becomes(band + value * gain) * gain)
+    return value
+
+
+def describe(g: Equations, design: Design) -> None:
+    spacing = maximum(g.input("increments.period", PERIOD), g.parameters.shortest) * (1 / CYCLE_SAMPLES)
+    # Ticks from the last one until the next sample is due.
+    wait = g.state()
+    due = wait < 1
+    wait.becomes(wait - 1 + due * spacing)
+    g.output("due", due)
+
+    filtered = [_high_pass(g, _low_pass(g, channel)) for channel in means(g, "decimator")]
+    filtered += [_low_pass(g, g.input(f"current_differential.{name}", SUM, 0.5)) for name in NAMES[6:]]
+    for name, value in zip(NAMES, filtered, strict=True):
+        before = g.previous(value)
+        g.output(name, before + (value - before) * minimum(wait, 1), sample_format(design))
+
+
+PROGRAM = Program("sampler", 0x1E0, PARAMETERS, describe, "decimator", latency=41)

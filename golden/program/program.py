@@ -1,0 +1,106 @@
+"""A stage made of equations, and its golden model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..formats import Design
+from ..page import Page, Register, Values
+from ..settings import Settings
+from ..stage import Field, TickDelay, Ticks
+from .equations import Equations
+from .steps import FLAG, FRACTION_BITS, ONE, WORD, WORD_BITS, Format
+
+
+class Parameter(NamedTuple):
+    """A register that the equations read, and how it follows from the settings."""
+
+    meaning: str
+    value: Callable[[Settings], float]
+    is_count: bool = False
+
+
+def _field(name: str, form: Format) -> Field:
+    return Field(name.replace(".", "_"), form.bits, form != FLAG)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Runs once for each tick of the stage `start`, on the latest outputs of the stages that it names.
+
+    Its result comes `latency` samples later, with a last flag `overflow` for any word that saturated on the way.
+    `parameters` are in address order, so only ever append to them.
+    """
+
+    name: str
+    base: int
+    parameters: Mapping[str, Parameter]
+    describe: Callable[[Equations, Design], None]
+    start: str
+    latency: int
+    history: Callable[[Design], Format] = lambda design: WORD
+
+    @property
+    def page(self) -> Page:
+        registers = (
+            Register(name, WORD_BITS, parameter.meaning, True, 0 if parameter.is_count else FRACTION_BITS)
+            for name, parameter in self.parameters.items()
+        )
+        return Page(self.name, self.base, tuple(registers), in_ram=True)
+
+    def configure(self, settings: Settings) -> Values:
+        return {name: parameter.value(settings) for name, parameter in self.parameters.items()}
+
+    def equations(self, design: Design) -> Equations:
+        return _record(self, design)
+
+    def input_fields(self, design: Design) -> tuple[Field, ...]:
+        return tuple(_field(name, form) for name, form in self.equations(design).inputs.items())
+
+    def output_fields(self, design: Design) -> tuple[Field, ...]:
+        outputs = self.equations(design).outputs
+        return (*(_field(name, form) for name, (_, form) in outputs.items()), Field("overflow", 1))
+
+
+@cache
+def _record(program: Program, design: Design) -> Equations:
+    equations = Equations(program.parameters, program.history(design))
+    program.describe(equations, design)
+    equations.finish()
+    return equations
+
+
+class Evaluator:
+    """Runs a program's steps in the order in which they were written."""
+
+    def __init__(self, program: Program, design: Design, words: Values) -> None:
+        from .kernel import run
+
+        equations = program.equations(design)
+        slots = np.zeros(equations.slots, design.dtype)
+        slots[: len(program.parameters)] = [words[name] for name in program.parameters]
+        slots[list(equations.constants.values())] = design.quantize(np.array(list(equations.constants)) * ONE)
+        depths = np.array(equations.depths, np.int64)
+        outputs = [(slot, form.shift, form.bits) for slot, form in equations.outputs.values()]
+        self._run, self._dtype = run, design.dtype
+        self._machine = (
+            np.array(equations.steps, np.int64),
+            slots,
+            np.array(list(equations.states.items()), np.int64).reshape(-1, 2),
+            np.array([form.shift for form in equations.inputs.values()], np.int64),
+            np.array(outputs, np.int64),
+            np.zeros((len(depths), depths.max(initial=1)), design.dtype),
+            depths,
+            equations.history_format.shift,
+            equations.history_format.bits,
+        )
+        self._ticks = 0
+        self._delay = TickDelay(program.latency)
+
+    def process(self, start: Ticks) -> Ticks:
+        results = self._run(np.ascontiguousarray(start.words, self._dtype), self._ticks, *self._machine)
+        self._ticks += len(start.at)
+        return self._delay.process(start.carrying(results))

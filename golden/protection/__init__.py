@@ -1,0 +1,1 @@
+"""Protection on phasors: the six loops, the zones, the fault type and their supervision."""

@@ -1,0 +1,83 @@
+"""What is not a fault, though it may look like one: a failed fuse, a dead line, heavy load and a power swing."""
+
+from dataclasses import dataclass
+
+from ..fast.signals import PER_UNIT
+from ..phasors.sampler import CYCLE_SAMPLES
+from ..program import Equations, Term, largest
+from .measure import Measured
+from .phasor import Phasor
+
+SWING_TICKS = 50 * CYCLE_SAMPLES
+"""A swing is remembered for about a second, which spans the slow part of its period."""
+
+
+@dataclass(frozen=True)
+class Supervised:
+    fuse_failed: Term
+    closing: list[Term]
+    """Each pole was dead within the last few cycles."""
+    load: Term
+    unbalanced: Term
+    near_centre: Term
+    """The voltage along the line is about zero somewhere: a solid three-phase fault, or sources half a turn apart."""
+    centre_voltage: Term
+    """The voltage of that place, times the current."""
+
+
+def supervise(g: Equations, m: Measured) -> Supervised:
+    k = g.parameters
+    v1, v2, i1, i2 = m.v1.size, m.v2.size, m.i1.size, m.i2.size
+    opened = [g.input(f"monitor.open_{phase}") for phase in "abc"]
+    all_closed = ~g.input("monitor.pole_open")
+
+    # A fault changes the current along with the voltage.
+    lost = m.changed & (m.voltage_change > 0.2) & ~m.current_changed
+    lopsided = (v2 > 0.15) & (i2 < k.least_change * 0.5)
+    restored = g.lasted((v1 > 0.75) & (v2 < 0.1), CYCLE_SAMPLES)
+    fuse_failed = g.latched(g.lasted((lost | lopsided) & all_closed, CYCLE_SAMPLES // 2), restored)
+    g.output("fuse_failed", fuse_failed)
+
+    ready = g.lasted(g.term(1), 2 * CYCLE_SAMPLES + 4)
+    g.output("ready", ready)
+    dead = [
+        g.lasted(pole & (volts.size < k.dead_volts), 2 * CYCLE_SAMPLES)
+        for pole, volts in zip(opened, m.now.volts, strict=True)
+    ]
+    g.output("line_dead", dead[0] & dead[1] & dead[2])
+    closing = [g.stretched(pole, 5 * CYCLE_SAMPLES) for pole in dead]
+    g.output("closing", largest(was & ~now for was, now in zip(closing, dead, strict=True)))
+
+    unbalanced = i2 > k.least_change + i1 * 0.1
+    load = (v1 > 0.7) & ~unbalanced & (abs(m.v1.cross(m.i1)) < abs(m.v1.dot(m.i1)) * k.load_slope)
+    centre = (m.i1 * Phasor(k.line_real, k.line_imag)).cross(m.v1)
+    near_centre = (centre > i1 * -0.08) & (centre < i1 * 0.25)
+    return Supervised(fuse_failed, closing, load, unbalanced, near_centre, centre)
+
+
+def steady_ticks(g: Equations, voltage: Phasor, current: Phasor, tolerance: float) -> Term:
+    """For how long an impedance has stayed within `tolerance` of one value."""
+    states = [g.state() for _ in range(4)]
+    old_voltage, old_current = Phasor(*states[:2]), Phasor(*states[2:])
+    stays = (voltage * old_current - old_voltage * current).size < current.size * tolerance * old_current.size
+    for state, value in zip(states, (voltage.real, voltage.imag, current.real, current.imag), strict=True):
+        state.becomes(state * stays + value * ~stays)
+    return g.count(stays)
+
+
+def swinging(g: Equations, m: Measured, s: Supervised) -> Term:
+    """The balanced impedance moves near the line, or the currents keep changing, with no sudden change to explain it."""
+    i1 = m.i1.size
+    close = (abs(s.centre_voltage) < i1 * 0.7) & (m.v1.size < i1 * 3) & ~s.unbalanced
+    moved = steady_ticks(g, m.v1, m.i1, 0.06) < g.ticks(1)
+    calm = ~g.stretched(m.remembering, CYCLE_SAMPLES + 4) & g.lasted(g.term(1), 2 * CYCLE_SAMPLES + 4)
+    drifts = g.lasted(g.input("increments.current_drift", PER_UNIT) > 0.05, 4 * CYCLE_SAMPLES)
+    swing = g.stretched((calm & close & moved & ~s.fuse_failed) | drifts, SWING_TICKS)
+    g.output("swing", swing)
+
+    # At a pole slip the centre's voltage passes through zero while the current is at its largest.
+    ahead, astern = s.centre_voltage > i1 * 0.05, s.centre_voltage < i1 * -0.05
+    was_ahead, was_astern = g.latched(ahead & close, astern | ~close), g.latched(astern & close, ahead | ~close)
+    slipped = (g.previous(was_ahead) & was_astern) | (g.previous(was_astern) & was_ahead)
+    g.output("pole_slip", g.stretched(slipped & swing & ~m.starts, 4))
+    return swing

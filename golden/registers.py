@@ -1,0 +1,90 @@
+"""The register table, from which come the gateware's decoder, the host's image and the documented map."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from . import clock, frontend, link, trip, waves
+from .errors import InputError
+from .formats import Design
+from .page import DATA_BITS, Page, Register, Values
+from .phasors import rows
+from .programs import PROGRAMS
+from .settings import Settings
+
+BEGIN, START = 0x000, 0x001
+CONTROL = Page(
+    "control",
+    BEGIN,
+    (
+        Register("begin", DATA_BITS, "any value: stops the core and begins an image"),
+        Register(
+            "start",
+            DATA_BITS,
+            "the sum of every address and word written since `begin`: starts the core if it is right and the image whole",
+        ),
+    ),
+    in_ram=True,
+)
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Every page's values, before they are rounded to a design's words."""
+
+    settings: Settings
+    values: Mapping[str, Values]
+
+    def words(self, design: Design, page: Page) -> Values:
+        return page.words(design, self.values[page.name])
+
+
+def setting_pages(design: Design) -> tuple[Page, ...]:
+    stages = (frontend.PAGE, trip.PAGE, clock.PAGE, link.PAGE, waves.PAGE)
+    return (*stages, *(program.page for program in PROGRAMS), rows.page(design))
+
+
+def pages(design: Design) -> tuple[Page, ...]:
+    return (CONTROL, *setting_pages(design))
+
+
+def map_id(design: Design) -> int:
+    """Changes with any register's name, place or format."""
+    table = [
+        (page.name, address, register.name, register.bits, register.signed, register.fraction, register.count)
+        for page in pages(design)
+        for address, register in page.addresses()
+    ]
+    return zlib.crc32(repr(table).encode())
+
+
+def configure(
+    settings: Settings,
+    end: int = 0,
+    *,
+    pulse_time_s: float = 0.0,
+    trusted_clock: bool = False,
+    carries_waves: bool = True,
+    has_voltage: bool = True,
+) -> Configuration:
+    """The defaults suit a live board. `end` is 0 at one end of the line and 1 at the other."""
+    values = {
+        frontend.PAGE.name: frontend.configure(settings),
+        trip.PAGE.name: trip.configure(settings),
+        clock.PAGE.name: clock.configure(settings, pulse_time_s, trusted_clock),
+        link.PAGE.name: link.configure(settings, end, settings.pilot.channel),
+        waves.PAGE.name: waves.configure(settings, carries_waves, has_voltage),
+        "rows": rows.configure(settings),
+    }
+    return Configuration(settings, values | {program.name: program.configure(settings) for program in PROGRAMS})
+
+
+def image(design: Design, configuration: Configuration) -> list[tuple[int, int]]:
+    """The bus writes, as (address, data), that load the core and start it."""
+    phasors = configuration.settings.phasors
+    if not phasors.in_gateware:
+        raise InputError(
+            f"phasors.estimator = {phasors.estimator!r} is in the golden model only; use --engine fixed or float"
+        )
+    writes = [write for page in setting_pages(design) for write in page.writes(configuration.words(design, page))]
+    return [(BEGIN, 0), *writes, (START, sum(map(sum, writes)) % (1 << DATA_BITS))]

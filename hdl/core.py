@@ -1,0 +1,151 @@
+"""The whole relay."""
+
+from typing import Any
+
+from amaranth import Cat, Module, ResetInserter, Signal, Value
+from amaranth.lib import wiring
+
+from ..golden import trip
+from ..golden.core import FAR
+from ..golden.formats import CLOCKS_PER_SAMPLE, Design
+from ..golden.ports import LOGS, STAMP_BITS
+from ..golden.programs import PROGRAMS, PROTECTION
+from ..golden.settings import CHANNELS
+from .clock import Clock
+from .decimator import Decimator
+from .frontend import FrontEnd
+from .link import LinkReceiver, LinkSender
+from .log import Log
+from .phasors.recorder import PhasorRecorder
+from .phasors.rows import RowEngine
+from .ports import RESULT, core_signature, sample_layout
+from .registers import RegisterBank
+from .sequencer import Sequencer
+from .stage import layout
+from .trip import TripLogic
+from .waves import WavePath
+
+LOG_DEPTHS = {"events": 513, "fronts": 1025, "phasors": 1025}
+
+
+def stages(design: Design) -> dict[str, Any]:
+    """Every stage that works on the strobe, by the name that its outputs go by."""
+    return {
+        "front_end": FrontEnd(design),
+        "clock": Clock(design),
+        "link": LinkReceiver(design),
+        "sender": LinkSender(design),
+        "waves": WavePath(design),
+        "decimator": Decimator(design),
+        **{program.name: Sequencer(program, design) for program in PROGRAMS},
+        "rows": RowEngine(design),
+        "recorder": PhasorRecorder(design),
+        "trip": TripLogic(),
+        **{name: Log(LOG_DEPTHS[name]) for name in LOGS},
+    }
+
+
+class Core(wiring.Component):
+    """Computes `golden.core.Core`. `hdl.ports.core_signature` describes its ports.
+
+    Without valid settings every stage is held in reset. `first_count` is where the logs' sample count then starts.
+    """
+
+    def __init__(self, design: Design, first_count: int = 0) -> None:
+        self._design, self._first_count = design, first_count
+        self.bank = RegisterBank(design)
+        self.stages = stages(design)
+        super().__init__(core_signature(design))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.bank = bank = self.bank
+        stopped = Signal(init=1)
+        m.d.sync += stopped.eq(~bank.valid)
+        sample = Signal(sample_layout(self._design), reset_less=True)
+        with m.If(self.sample.valid):
+            m.d.sync += sample.eq(self.sample.payload)
+        since = Signal(CLOCKS_PER_SAMPLE + 1)
+        m.d.sync += since.eq(Cat(self.sample.valid, since))
+        strobe = since[CLOCKS_PER_SAMPLE - 1]
+
+        for name, stage in self.stages.items():
+            m.submodules[name] = ResetInserter(stopped)(stage)
+            m.d.comb += stage.strobe.eq(strobe)
+            if hasattr(stage, "settings"):
+                m.d.comb += stage.settings.eq(getattr(bank, "link" if name == "sender" else name))
+        for part in (bank, *self.stages.values()):
+            if hasattr(part, "write"):
+                wiring.connect(m, wiring.flipped(self.write), part.write)
+        self._join(m, sample, strobe, stopped)
+        self._log(m, strobe, stopped)
+
+        logic, symbol = self.stages["trip"], self.stages["sender"].symbol
+        m.d.comb += self.result.valid.eq(since[-1])
+        with m.If(stopped):
+            m.d.sync += self.result.payload.eq(0)
+        with m.Elif(strobe):
+            sent = Cat(1, symbol.payload) & symbol.valid.replicate(1 + RESULT["symbol"].width)
+            m.d.sync += self.result.payload.eq(Cat(logic.trip, logic.pickup, logic.healthy, sent))
+        return m
+
+    def _join(self, m: Module, sample: Any, strobe: Value, stopped: Value) -> None:
+        stages = self.stages
+        front_end, clock, receiver, sender, waves, decimator, logic = (
+            stages[name] for name in ("front_end", "clock", "link", "sender", "waves", "decimator", "trip")
+        )
+        far = Signal(layout(FAR))
+        with m.If(stopped):
+            m.d.sync += far.eq(0)
+        with m.Elif(strobe & receiver.far.valid):
+            m.d.sync += far.eq(receiver.far.payload)
+
+        def output(name: str) -> Value:
+            stage, member = name.split(".")
+            if stage == "far":
+                return far[member]
+            if hasattr(stages[stage], "result"):
+                return stages[stage].result.payload[member]
+            return getattr(stages[stage], member)
+
+        reported = Cat(Cat(map(output, names)).any() for names in trip.REPORTED.values())
+        m.d.comb += [
+            front_end.codes.eq(sample.codes),
+            clock.pulse.valid.eq(sample.has_pulse),
+            clock.pulse.payload.eq(sample.pulse),
+            receiver.symbol.valid.eq(sample.has_symbol),
+            receiver.symbol.payload.eq(sample.symbol),
+            *(stage.time.eq(clock.time) for stage in (receiver, sender, waves, logic)),
+            *(stage.good.eq(clock.good) for stage in (receiver, sender)),
+            *(stage.samples.eq(front_end.samples) for stage in (waves, decimator)),
+            waves.far_front.eq(receiver.far_front),
+            waves.link_healthy.eq(receiver.healthy),
+            decimator.clipped.eq(front_end.clipped),
+            sender.front.eq(waves.front),
+            sender.report.valid.eq(decimator.result.valid),
+            sender.report.payload.eq(Cat(*(decimator.result.payload[name] for name in CHANNELS), reported)),
+            logic.flags.eq(Cat(map(output, trip.FLAGS))),
+            logic.fault_type.eq(output("protection.fault_type")),
+            logic.reset_trip.eq(sample.reset_trip),
+        ]
+        for program in PROGRAMS:
+            start = stages[program.name].start
+            m.d.comb += start.valid.eq(stages[program.start].result.valid)
+            for (member, _), name in zip(start.payload.shape(), program.equations(self._design).inputs, strict=True):
+                m.d.comb += start.payload[member].eq(output(name))
+        for name, source, flag in (("rows", "sampler", "due"), ("recorder", PROTECTION.name, "logs")):
+            start = stages[name].start
+            m.d.comb += start.valid.eq(stages[source].result.valid & output(f"{source}.{flag}"))
+            m.d.comb += [start.payload[member].eq(output(f"{source}.{member}")) for member, _ in start.payload.shape()]
+
+    def _log(self, m: Module, strobe: Value, stopped: Value) -> None:
+        count = Signal(STAMP_BITS, init=self._first_count)
+        with m.If(stopped):
+            m.d.sync += count.eq(self._first_count)
+        with m.Elif(strobe):
+            m.d.sync += count.eq(count + 1)
+        for bit, (name, source) in enumerate(zip(LOGS, ("trip", "waves", "recorder"), strict=True)):
+            log, entry = self.stages[name], self.stages[source].entry
+            m.d.comb += [log.entry.valid.eq(entry.valid), log.entry.payload.eq(Cat(count, entry.payload))]
+            m.d.comb += self.lost[bit].eq(log.lost)
+            wiring.connect(m, log.entries, wiring.flipped(getattr(self, name)))

@@ -1,0 +1,94 @@
+"""The row engine: two multipliers work through every channel's taps."""
+
+from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from ...golden.formats import Design
+from ...golden.phasors.rows import LATENCY, fraction_bits, input_fields, output_fields, page
+from ...golden.phasors.sampler import NAMES
+from ...golden.settings.phasors import ROW_TAPS
+from ..arithmetic import fits, saturate
+from ..stage import WRITE, layout, registered, tick
+from ..timing import answer_after, page_write
+
+RING_BITS = 6
+
+
+def _later(m: Module, value: Value, clocks: int, name: str) -> Value:
+    for clock in range(clocks):
+        value = registered(m, value, f"{name}{clock}")
+    return value
+
+
+class RowEngine(wiring.Component):
+    """Computes `golden.phasors.rows.RowEngine`. The payload of `result` stands until the next one."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        super().__init__(
+            {
+                "strobe": In(1),
+                "write": In(WRITE),
+                "start": In(tick(layout(input_fields(design)))),
+                "result": Out(tick(layout(output_fields(design)))),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        design, bits = self._design, self._design.phasor_bits
+        begins = self.strobe & self.start.valid
+        ends = answer_after(m, self.strobe, self.start.valid, self.result.valid, LATENCY)
+
+        newest = Signal.like(self.start.payload, reset_less=True)
+        channel, tap, running = Signal(range(len(NAMES))), Signal(range(ROW_TAPS)), Signal()
+        head, unfilled = Signal(RING_BITS), Signal(range(ROW_TAPS + 1), init=ROW_TAPS)
+        last = tap == ROW_TAPS - 1
+        with m.If(begins):
+            m.d.sync += [newest.eq(self.start.payload), running.eq(1), channel.eq(0), tap.eq(0)]
+            m.d.sync += [head.eq(head + 1), unfilled.eq(unfilled - (unfilled != 0))]
+        with m.Elif(running):
+            m.d.sync += tap.eq(Mux(last, 0, tap + 1))
+            with m.If(last):
+                m.d.sync += [channel.eq(channel + 1), running.eq(channel != len(NAMES) - 1)]
+
+        # A channel's newest sample is stored on its first tap, long before its last tap reads it.
+        m.submodules.samples = samples = Memory(shape=signed(bits), depth=len(NAMES) << RING_BITS, init=[])
+        store, load = samples.write_port(), samples.read_port()
+        m.d.comb += [
+            store.en.eq(registered(m, running & (tap == 0), "stores")),
+            store.addr.eq(registered(m, Cat(head, channel), "store_address")),
+            store.data.eq(registered(m, Array(newest[name] for name in NAMES)[channel], "stored")),
+            load.addr.eq(registered(m, Cat((head + tap - (ROW_TAPS - 1))[:RING_BITS], channel), "load_address")),
+        ]
+        # Reset does not clear the memory, so what was never written since then reads as zero.
+        sample = registered(m, Mux(_later(m, tap < unfilled, 2, "unwritten"), 0, load.data), "sample")
+
+        m.submodules.rows = rows = Memory(shape=signed(design.coefficient_bits), depth=4 * ROW_TAPS, init=[])
+        write = rows.write_port()
+        loads, offset, word = page_write(m, self.write, page(design))
+        m.d.comb += [write.en.eq(loads), write.addr.eq(offset), write.data.eq(word)]
+
+        first, complete = _later(m, tap == 0, 4, "first"), _later(m, running & last, 5, "complete")
+        results, clipped = [], []
+        for part in range(2):
+            read = rows.read_port()
+            address = tap + Mux(channel < 3, part * ROW_TAPS, (part + 2) * ROW_TAPS)
+            m.d.comb += read.addr.eq(registered(m, address, f"row_address{part}"))
+            product = registered(m, sample * registered(m, read.data, f"coefficient{part}"), f"product{part}")
+            total = Signal(signed(len(product) + RING_BITS), name=f"total{part}", reset_less=True)
+            m.d.sync += total.eq(Mux(first, 1 << fraction_bits(design) - 1, total) + product)
+            rounded = total.shift_right(fraction_bits(design))
+            results.append(saturate(rounded, bits))
+            clipped.append(~fits(rounded, bits))
+
+        phasors, overflow = Signal(2 * bits * len(NAMES), reset_less=True), Signal()
+        with m.If(begins):
+            m.d.sync += overflow.eq(0)
+        with m.Elif(complete):
+            m.d.sync += [phasors.eq(Cat(phasors[2 * bits :], *results)), overflow.eq(Cat(overflow, *clipped).any())]
+        with m.If(ends):
+            m.d.sync += self.result.payload.eq(Cat(phasors, overflow))
+        return m
