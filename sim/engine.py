@@ -1,7 +1,12 @@
 """The one interface to a relay, whether it is compiled gateware, the golden model or a board."""
 
-from typing import Literal, Protocol
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, Protocol, get_args
 
+from ..golden.errors import InputError
+from ..golden.formats import Design
+from ..golden.registers import Configuration, image
 from ..golden.signals import Response, Stimulus
 
 EngineName = Literal["rtl", "fixed", "float"]
@@ -13,3 +18,20 @@ class Engine(Protocol):
     def process(self, stimulus: Stimulus) -> Response: ...
 
     def close(self) -> None: ...
+
+
+def design_for(name: EngineName, design: Design) -> Design:
+    """`float` is the same design without rounding."""
+    if name not in get_args(EngineName):
+        raise InputError(f"there is no engine {name!r}; choose from {', '.join(get_args(EngineName))}")
+    return replace(design, rounds=name != "float")
+
+
+def open_engine(name: EngineName, design: Design, configuration: Configuration, trace: Path | None = None) -> Engine:
+    if name == "rtl":
+        from .rtl import RtlEngine
+
+        return RtlEngine(design, image(design, configuration), trace)
+    from ..golden.core import Core
+
+    return Core(design_for(name, design), configuration)

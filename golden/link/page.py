@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ..settings import Settings
 
 CORE_SAMPLES = 2
-"""The core's own registers, between its ports and the link's stages."""
+"""What lies between the two cores' ports beside the fibre: on a board, its serializer."""
 MARGIN_SAMPLES = 30
 """Less than a period, so that a frame cannot pass for its neighbour."""
 

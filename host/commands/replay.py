@@ -1,0 +1,37 @@
+"""`linerelay replay`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+
+def command(
+    record: Annotated[
+        Path | None, typer.Argument(help="A COMTRADE record: .cfg, .dat, .cff, or a zip. Without it, a built-in fault.")
+    ] = None,
+    remote: Annotated[Path | None, typer.Option(help="The far end's record: adds its relay and the link.")] = None,
+    settings: Annotated[Path | None, typer.Option(help="The line's settings, in TOML.")] = None,
+    engine: Annotated[
+        Literal["rtl", "fixed", "float"],
+        typer.Option(help="The compiled gateware, its golden model, or that unrounded."),
+    ] = "rtl",
+    port: Annotated[str | None, typer.Option(help="A board's serial device, in place of the local engine.")] = None,
+    from_s: Annotated[
+        float | None, typer.Option("--from", help="Start here, in seconds from the first sample.")
+    ] = None,
+    to_s: Annotated[float | None, typer.Option("--to", help="Stop here.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    trace: Annotated[Path | None, typer.Option(help="Write the gateware's signals to this VCD file.")] = None,
+) -> None:
+    """Play a fault record through the relay: whether and when it trips, the fault's type and its distance.
+
+    Example: linerelay replay local.cfg --remote remote.cfg --settings line.toml
+    """
+    import json
+
+    from ..replay import replay
+    from ..replay.summary import summary
+
+    result = replay(record, settings, remote=remote, engine=engine, port=port, from_s=from_s, to_s=to_s, trace=trace)
+    typer.echo(json.dumps(result.as_json(), indent=2) if as_json else summary(result))

@@ -1,0 +1,56 @@
+"""The event log, read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden.formats import SAMPLE_RATE_HZ, Words
+from ...golden.protection.selection import FAULT_TYPES
+from ...golden.trip import CONDITIONS, RULES
+
+ENDINGS = {"link_healthy": "link_lost", "time_good": "time_lost"}
+"""The states whose end is an event too."""
+TWO_ENDED = ("time_good", "link_healthy", "link_silent", "link_corrupt", "link_late", "far_time_bad")
+
+
+class Event(NamedTuple):
+    time_s: float
+    name: str
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The relay's states, each as it stands from every entry of the log until the next."""
+
+    times_us: NDArray[np.int64]
+    states: dict[str, NDArray[np.bool_]]
+    fault_types: list[str | None]
+    tripped_by: list[str | None]
+
+    @classmethod
+    def of(cls, log: Words) -> "Timeline":
+        times, _, types, element, trip, elements, conditions = log.astype(np.int64).T
+        states = {
+            name: word >> bit & 1 > 0
+            for word, names in ((conditions, CONDITIONS), (elements, RULES), (trip, ["trip"]))
+            for bit, name in enumerate(names)
+        }
+        return cls(times, states, [FAULT_TYPES[code] for code in types], [(None, *RULES)[code] for code in element])
+
+    def rises_us(self, name: str) -> NDArray[np.int64]:
+        return self.times_us[np.diff(self.states[name].astype(np.int8), prepend=0) > 0]
+
+    def events(self, names: list[str]) -> list[Event]:
+        """Each rise of these states, in order."""
+
+        def each() -> Iterator[tuple[int, int, str]]:
+            for order, name in enumerate(names):
+                yield from ((int(time), order, name) for time in self.rises_us(name))
+                if name in ENDINGS:
+                    falls = self.times_us[np.diff(self.states[name].astype(np.int8), prepend=0) < 0]
+                    yield from ((int(time), order, ENDINGS[name]) for time in falls)
+
+        return [Event(time / SAMPLE_RATE_HZ, name) for time, _, name in sorted(each())]

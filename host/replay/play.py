@@ -1,0 +1,75 @@
+"""Plays one or two feeds through their relays."""
+
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+
+from ...golden.formats import SAMPLE_RATE_HZ, Design
+from ...golden.registers import Configuration, configure
+from ...golden.settings import Settings
+from ...golden.settings.protection import Element
+from ...sim.engine import Engine
+from ...sim.relay import Logs, Pair, Relay
+from ..feed import Feed, Playback, Stretch
+
+BLOCK_SAMPLES = 1 << 15
+
+Opener = Callable[[int, Configuration], Engine]
+"""Starts the engine of end 0, the local one, or of end 1."""
+
+
+def fitted(settings: Settings, playback: Playback) -> Settings:
+    """The settings without those elements that the records cannot support."""
+    feeds = [feed for feed in (playback.local, playback.remote) if feed is not None]
+    waves: set[Element] = {"wave_single", "wave_double"}
+    fit = set(settings.scheme.tripping)
+    if not all(feed.carries_waves for feed in feeds):
+        fit -= {*waves, "wave_differential"}
+    if not all(feed.carries_power_frequency for feed in feeds):
+        fit &= waves
+    if not playback.local.has_voltage:
+        fit &= {"backup_differential"}
+    elif not feeds[-1].has_voltage:
+        fit -= {"wave_differential", "current_differential", "permissive", "hybrid", "wave_double"}
+    elements = tuple(name for name in settings.scheme.tripping if name in fit)
+    return settings.model_copy(update={"scheme": settings.scheme.model_copy(update={"elements": elements})})
+
+
+def play(
+    playback: Playback, settings: Settings, design: Design, opener: Opener, advance: Callable[[int], None]
+) -> tuple[Logs, Logs | None]:
+    """Each end's logs, on the local record's time axis. `advance` hears of each block of local samples."""
+    has_time = playback.alignment != "estimated"
+    logs: tuple[list[Logs], list[Logs]] = [], []
+
+    def start(stack: ExitStack, end: int, feed: Feed, first: int) -> Relay:
+        configuration = configure(
+            settings,
+            end,
+            pulse_time_s=(first % SAMPLE_RATE_HZ / SAMPLE_RATE_HZ + feed.clock_offset_s) % 1,
+            trusted_clock=True,
+            carries_waves=feed.carries_waves,
+            has_voltage=feed.has_voltage,
+        )
+        relay = Relay(stack.enter_context(closing(opener(end, configuration))), design, settings, first, has_time)
+        stack.callback(lambda: logs[end].append(relay.logs))
+        return relay
+
+    def run(step: Callable[..., object], first: int, stop: int, *stretches: Stretch) -> None:
+        for block in range(first, stop, BLOCK_SAMPLES):
+            count = min(BLOCK_SAMPLES, stop - block)
+            step(*(stretch.read(block - stretch.start, count) for stretch in stretches))
+            advance(count)
+
+    for stretch in playback.local.stretches:
+        with ExitStack() as stack:
+            local, done = start(stack, 0, playback.local, stretch.start), stretch.start
+            for far in playback.remote.stretches if playback.remote else []:
+                first, stop = max(done, far.start), min(stretch.stop, far.stop)
+                if playback.remote and first < stop:
+                    run(local.process, done, first, stretch)
+                    with ExitStack() as far_stack:
+                        pair = Pair(local, start(far_stack, 1, playback.remote, first), settings)
+                        run(pair.process, first, stop, stretch, far)
+                    done = stop
+            run(local.process, done, stretch.stop, stretch)
+    return Logs.join(design, logs[0]), Logs.join(design, logs[1]) if playback.remote else None
