@@ -21,10 +21,15 @@ def cache_folder() -> Path:
     return platformdirs.user_cache_path("linerelay")
 
 
+def files_of(path: Path) -> list[Path]:
+    """A file itself, or the Python files below a folder."""
+    return sorted(path.rglob("*.py")) if path.is_dir() else [path]
+
+
 def contents(paths: Iterable[Path]) -> Iterator[bytes]:
-    """The name and bytes of each file, and of each Python file below each folder, wherever they are installed."""
+    """The name and bytes of each file, wherever it is installed."""
     for path in paths:
-        for file in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
+        for file in files_of(path):
             yield file.relative_to(path.parent).as_posix().encode()
             yield file.read_bytes()
 

@@ -8,8 +8,10 @@ import sys
 import pytest
 
 from linerelay.golden.errors import ToolError
-from linerelay.sim.toolchain import cache_folder, compile_model
+from linerelay.sim.toolchain import cache_folder, cached_verilog, compile_model
 from linerelay.sim.toolchain.cache import cached
+from tests.bench import check_stage
+from tests.test_bench import Toy, toy_case
 
 HARNESS = """
 #include "Vtop.h"
@@ -66,6 +68,13 @@ def test_two_processes_build_once_and_a_change_builds_again(tmp_path):
     assert not any(str(tmp_path) in file.read_text() or ".py" in file.read_text() for file in tmp_path.rglob("top.v"))
 
 
+def test_verilog_is_not_cached_for_a_module_that_was_edited_while_python_ran(tmp_path, monkeypatch):
+    monkeypatch.setenv("LINERELAY_CACHE", str(tmp_path))
+    (tmp_path / "edited.py").touch()
+    assert "module top" in cached_verilog(Toy, [tmp_path / "edited.py"])
+    assert not list(tmp_path.glob("verilog-*"))
+
+
 def test_a_killed_build_leaves_no_result_and_no_lock(tmp_path, monkeypatch):
     monkeypatch.setenv("LINERELAY_CACHE", str(tmp_path))
     program = """
@@ -98,9 +107,6 @@ def test_a_failure_names_its_cause(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_zig_stands_in_where_there_is_no_compiler_make_or_perl(tmp_path, monkeypatch):
-    from tests.bench import check_stage
-    from tests.test_bench import Toy, toy_case
-
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("LINERELAY_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("LINERELAY_CXX", raising=False)
