@@ -6,15 +6,16 @@ from amaranth.lib.wiring import In, Out
 from ...golden.waves.ends import FINE_BITS, sectors_agree
 from ...golden.waves.words import FRONT, NO_LEAD, SECOND_US, SECTOR_BITS, TIME_FRACTION_BITS
 from ..stage import layout, registered
-from .parts import WaveStage
+from .parts import WaveStage, less
 
 
 def _within(m: Module, difference: Value, second: int, limit: Value, name: str) -> Value:
     """Whether a registered difference of two times, taken the short way round, is under `limit`."""
-    size = registered(m, abs(difference), f"{name}_size")
-    other_way = registered(m, second - limit, f"{name}_other_way")
-    beyond = registered(m, second + limit, f"{name}_beyond")
-    return registered(m, (size < limit) | ((size > other_way) & (size < beyond)), name)
+    # Any rough test of "about a second apart" will do, since `limit` is under a hundredth of one.
+    eighths = difference.shift_right(second.bit_length() - 3)
+    short = registered(m, difference + Mux(eighths >= 4, -second, Mux(eighths < -4, second, 0)), f"{name}_short")
+    low, high = short[: len(limit) + 1].as_signed(), short[len(limit) :]
+    return registered(m, (high.all() | ~high.any()) & less(low, limit) & less(-limit, low), name)
 
 
 class TwoEnds(WaveStage):

@@ -21,7 +21,7 @@ from ...golden.waves.words import (
     TIMER_BITS,
 )
 from ..stage import layout, registered, tick
-from .parts import WaveStage
+from .parts import WaveStage, less
 
 
 class Peaks(WaveStage):
@@ -33,16 +33,17 @@ class Peaks(WaveStage):
         m = Module()
         middle = self.earlier(m, self.strength.size, "middle")
         fall = registered(m, middle - self.strength.size, "fall")
-        rise = self.earlier(m, self.strength.size - middle, "rise")
-        is_peak = registered(m, (rise >= 0) & (fall > 0) & self.listening, "is_peak")
+        change = registered(m, self.strength.size - middle, "change")
+        rise = self.earlier(m, change, "rise")
+        is_peak = registered(m, ~rise[-1] & change[-1] & self.listening, "is_peak")
 
         recent, older, phase = Signal(SIZE_BITS), Signal(SIZE_BITS), Signal(TIMER_BITS)
-        level = registered(m, Mux(recent > older, recent, older), "level")
+        level = registered(m, Mux(less(older, recent), recent, older), "level")
         # Shifts and adds, since synthesis would spend a multiplier on a product.
         bar = registered(m, sum(level.shift_left(bit) for bit in range(4) if CONTRAST >> bit & 1), "bar")
         floor = registered(m, self.settings.front_floor + rounding_size(self._design), "floor")
-        stands_out = registered(m, (middle > bar) & (middle > floor), "stands_out")
-        is_greatest = registered(m, middle > recent, "is_greatest")
+        stands_out = registered(m, less(bar, middle) & less(floor, middle), "stands_out")
+        is_greatest = registered(m, less(recent, middle), "is_greatest")
         next_phase = registered(m, phase + 1, "next_phase")
         wraps = registered(m, next_phase == self.settings.memory, "wraps")
         begins = registered(m, phase == 0, "begins")
@@ -96,8 +97,8 @@ class Stamper(WaveStage):
                 m.d.sync += [left.eq(STAMP_SAMPLES), remainder.eq(peak.rise), total.eq(peak.rise + peak.fall)]
                 m.d.sync += [time.eq(self.time), sector.eq(peak.sector), spike_age.eq(age)]
             with m.Elif(left > 1):
-                m.d.sync += [left.eq(left - 1), fraction.eq(Cat(trial >= 0, fraction))]
-                m.d.sync += remainder.eq(Mux(trial >= 0, trial, remainder.shift_left(1)))
+                m.d.sync += [left.eq(left - 1), fraction.eq(Cat(~trial[-1], fraction))]
+                m.d.sync += remainder.eq(Mux(~trial[-1], trial, remainder.shift_left(1)))
             with m.Elif(left == 1):
                 m.d.sync += [
                     left.eq(0),

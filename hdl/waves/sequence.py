@@ -7,7 +7,7 @@ from ...golden.formats import Design
 from ...golden.waves.sequence import GAP_SAMPLES, ROUNDING_CODES
 from ...golden.waves.words import MODES, SPIKE, modal
 from ..stage import layout, registered, tick
-from .parts import WaveStage, narrow
+from .parts import WaveStage, less, narrow
 
 GROWTH_BITS = 3
 """The taps' magnitudes add up to 8 at most."""
@@ -48,8 +48,8 @@ class Spikes(WaveStage):
             least = narrow(self.settings[register], 18 - self._design.converter_bits) + ROUNDING_CODES
             least = registered(m, least, register)
             for name in names:
-                up[name] = registered(m, self.filtered[name] > least, f"{name}_up")
-                down[name] = registered(m, self.filtered[name] + least < 0, f"{name}_down")
+                up[name] = registered(m, less(least, self.filtered[name]), f"{name}_up")
+                down[name] = registered(m, (self.filtered[name] + least)[-1], f"{name}_down")
         pairs = list(zip(MODES[:2], MODES[2:], strict=True))
         paired = Cat((up[v] | down[v]) & (up[i] | down[i]) for v, i in pairs).any()
         polarities = Cat(Cat(up[v] & down[i], down[v] & up[i]) for v, i in pairs)

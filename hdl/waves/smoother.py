@@ -1,13 +1,13 @@
 """The differentiator-smoother, and the strength of the wave that it shows."""
 
-from amaranth import Module, Mux
+from amaranth import Cat, Module, Mux
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import Design
 from ...golden.waves.smoother import LARGEST_PAIR, WEIGHT_FRACTION_BITS
 from ...golden.waves.words import MODES, PAIR_BITS, SCALE_BITS, SIZE_BITS, STEP_BITS, STRENGTH, modal
 from ..stage import layout, registered
-from .parts import WaveStage, narrow
+from .parts import WaveStage, less, narrow
 
 
 class Smoother(WaveStage):
@@ -54,11 +54,13 @@ class Strength(WaveStage):
         modes = zip([*weighted, weighted[1] - weighted[0]], [*amps, amps[1] - amps[0]], strict=True)
         for n, (voltage, current) in enumerate(modes):
             voltage, current = self.earlier(m, voltage, f"volts_{n}"), self.earlier(m, current, f"amps_{n}")
-            size = registered(m, abs(voltage), f"volts_size_{n}") + registered(m, abs(current), f"amps_size_{n}")
+            # Ones' complement, and the two signs added back: smaller than `abs`.
+            folded = [word[:-1] ^ word[-1].replicate(len(word) - 1) for word in (voltage, current)]
+            size = registered(m, (Cat(1, folded[0]) + Cat(voltage[-1], folded[1]))[1:], f"folded_{n}") + current[-1]
             sizes.append(registered(m, size[:SIZE_BITS], f"size_{n}"))
-            sectors.append(Mux(current < 0, n + 3, n))
+            sectors.append(Mux(current[-1], n + 3, n))
         ab, ac, bc = sizes
-        second, third = registered(m, ac > ab, "second"), registered(m, (bc > ab) & (bc > ac), "third")
+        second, third = registered(m, less(ab, ac), "second"), registered(m, less(ab, bc) & less(ac, bc), "third")
         with m.If(self.strobe):
             for port, (of_ab, of_ac, of_bc) in ((self.strength.size, sizes), (self.strength.sector, sectors)):
                 m.d.sync += port.eq(Mux(third, of_bc, Mux(second, of_ac, of_ab)))

@@ -1,11 +1,13 @@
 """Location from the first front at each end."""
 
+import math
+
 import numpy as np
 
 from ...golden.formats import Words
 from ...golden.settings import Settings
 from ...golden.waves.words import SECOND_US
-from .waves_log import Capture, WaveLocation, captures, chosen
+from .waves_log import Capture, Floats, WaveLocation, captures, chosen
 from .waves_shape import BEHIND_RATIO, CLEAR_US, Echoes, arrival_us, has_front, is_sharp, outward_ratio, step
 
 SPEED_DOUBT = 0.012
@@ -13,6 +15,10 @@ SPEED_DOUBT = 0.012
 
 CLOCK_DOUBT_US = 3
 ECHO_LIKENESS = 0.8
+
+LENGTH_SHARE = 0.5
+"""A travel time that differs from the setting may mean a wrong speed or a wrong length. From currents alone, as real
+locators record, this share is put down to the length, and the distance from the nearer end is stretched to suit."""
 
 
 def _apart_us(first: float, second: float) -> float:
@@ -64,6 +70,20 @@ def _objection(local: Capture, remote: Capture, travel_us: float) -> str | None:
     return "the two ends' polarities disagree, as for a wave that passed through"
 
 
+def _measured_travel_us(pair: tuple[Capture, Capture], mode: Floats, apart_us: float, travel_us: float) -> float | None:
+    """An end's echo takes the travel time, plus the time by which its front came later than the other end's."""
+    nearer, farther = pair if apart_us < 0 else pair[::-1]
+    close_in = bool(travel_us - abs(apart_us) < CLEAR_US)
+    # The longer echo is blurred, and more so where the bus behind the fault reflects into it.
+    tries = [(nearer, -abs(apart_us), 0), (farther, abs(apart_us), 3 if close_in else 1)]
+    for capture, later_us, blur_us in tries[close_in:]:
+        echo = Echoes(capture).lag_us(mode, travel_us + later_us, 2 + SPEED_DOUBT * travel_us)
+        if echo and echo[1] >= ECHO_LIKENESS:
+            excess_us = echo[0] - later_us - travel_us
+            return travel_us + excess_us * math.cos(math.atan2(blur_us, excess_us)) ** 2
+    return None
+
+
 def locate_double(
     local_fronts: Words, remote_fronts: Words, settings: Settings, near: int | None = None
 ) -> WaveLocation:
@@ -84,15 +104,13 @@ def locate_double(
     sign = 1 if here @ there >= 0 else -1
     mode = here + sign * there
     apart_us = _apart_us(local.time_us + arrival_us(local, mode), remote.time_us + arrival_us(remote, sign * mode))
-    reason = "first fronts, at the set wave speed"
-    # An end's echo takes the travel time, plus the time by which its front came later. The shorter is the sharper.
-    for capture, later_us in sorted(((local, apart_us), (remote, -apart_us)), key=lambda end: end[1]):
-        if travel_us + later_us > CLEAR_US:
-            echo = Echoes(capture).lag_us(mode, travel_us + later_us, 2 + SPEED_DOUBT * travel_us)
-            if echo and echo[1] >= ECHO_LIKENESS:
-                travel_us, reason = echo[0] - later_us, "first fronts, at the speed that an echo shows"
-                break
-    return WaveLocation(float(np.clip(_distance_km(settings, apart_us, travel_us), 0, settings.line.length_km)), reason)
+    measured_us = _measured_travel_us(pair, mode, apart_us, travel_us)
+    km, length_km = _distance_km(settings, apart_us, measured_us or travel_us), settings.line.length_km
+    if measured_us and not (local.has_voltage and remote.has_voltage):
+        nearer_km = 0 if apart_us < 0 else length_km
+        km += (km - nearer_km) * LENGTH_SHARE * (measured_us / travel_us - 1)
+    reason = "first fronts, at the " + ("speed that an echo shows" if measured_us else "set wave speed")
+    return WaveLocation(float(np.clip(km, 0, length_km)), reason)
 
 
 def published_double(

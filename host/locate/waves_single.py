@@ -47,9 +47,11 @@ def _located(capture: Capture, echoes: Echoes, lag_us: float, settings: Settings
         # It was not inverted by the fault. It matches the outgoing front only if the two buses reflect alike.
         far = echoes.lag_us(step(capture, capture.incident), far_us, 2 + 0.02 * travel_us, sign=-1)
         if far and far[1] >= FAR_LIKENESS:
-            return WaveLocation(line.length_km * lag_us / (lag_us + far[0]), "the echo and the far bus's reflection")
+            return WaveLocation(
+                float(line.length_km * lag_us / (lag_us + far[0])), "the echo and the far bus's reflection"
+            )
     km = (lag_us + head_start_us(capture)) * line.wave_speed_km_s / 2e6
-    return WaveLocation(km, "the echo, at the set wave speed")
+    return WaveLocation(float(km), "the echo, at the set wave speed")
 
 
 def locate_single(
@@ -89,8 +91,10 @@ def locate_single(
     if not ranked or odds(ranked[0]) < LEAST_ODDS:
         return WaveLocation(None, "no clear echo")
     best = ranked[0]
-    if best.lag_us * km_us > FARTHEST * length_km:
-        return WaveLocation(None, "the echo is from the far bus, or beyond")
+    # Behind the far bus, waves ring between it and an outside fault. Only an impedance estimate rules that out.
+    suspects = [best] if impedance_km is not None else [echo for echo in ranked if odds(echo) > -UNGUIDED_COST]
+    if any(echo.lag_us * km_us > FARTHEST * length_km for echo in suspects):
+        return WaveLocation(None, "the echo may be from the far bus, or beyond")
     rivals = [echo for echo in ranked if abs(echo.lag_us - best.lag_us) * km_us > 0.015 * length_km]
     if rivals and odds(best) - odds(rivals[0]) < LEAST_LEAD:
         places = sorted(echo.lag_us * km_us for echo in (best, rivals[0]))
