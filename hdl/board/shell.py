@@ -68,7 +68,7 @@ class Shell(wiring.Component):
         m.submodules.core = core = self._core
         m.submodules.interlock = interlock = Interlock(DESIGN)
         m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up)
-        m.submodules.button = button = Button(self.options.debounce_us)
+        m.submodules.debouncer = button = Button(self.options.debounce_us)
         wiring.connect(m, interlock.core_sample, core.sample)
         wiring.connect(m, interlock.core_write, core.write)
         wiring.connect(m, core.result, interlock.core_result)

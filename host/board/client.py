@@ -28,7 +28,8 @@ _MOST_SAMPLES = 512
 """A frame's results then fill half of the board's reply, and leave the rest to the logs."""
 _FEWEST_SAMPLES = 16
 _WRITES_A_FRAME = 32
-_MOST_READS = 1000
+_MOST_READS = 100
+"""Enough replies to empty full logs several times over."""
 
 
 class Words(NamedTuple):
@@ -93,11 +94,11 @@ class Client:
             # Frames grow while the line is clean.
             wanted = self._batch // 2 if self.port.resent > resent else self._batch * 5 // 4
             self._batch = min(max(wanted, _FEWEST_SAMPLES), most)
-        return self._drain(bodies)
+        return self._drain(bodies, len(samples))
 
     def read(self) -> Words:
         """Empty the logs."""
-        return self._drain([self._ask(Command.READ).body])
+        return self._drain([self._ask(Command.READ).body], 0)
 
     def _settle(self, command: Command, writes: Writes) -> None:
         if not writes:
@@ -107,10 +108,13 @@ class Client:
             stop = staged + _WRITES_A_FRAME
             self._ask(Command.STAGE if stop < len(records) else command, records[staged:stop], staged)
 
-    def _drain(self, bodies: list[bytes]) -> Words:
+    def _drain(self, bodies: list[bytes], fed: int) -> Words:
         for _ in range(_MOST_READS):
             if not self.status & Status.MORE:
-                return Words(*self._split(b"".join(bodies)), int(self.status) >> LOST_SHIFT)
+                results, logs = self._split(b"".join(bodies))
+                if len(results) != fed:
+                    break
+                return Words(results, logs, int(self.status) >> LOST_SHIFT)
             bodies.append(self._ask(Command.READ).body)
         raise self._nonsense()
 

@@ -1,12 +1,16 @@
 import contextlib
+import itertools
 import os
 import threading
+from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 from linerelay.golden.board.framing import Deframer, frame
-from linerelay.golden.board.protocol import Status
+from linerelay.golden.board.protocol import Identity, Status
 from linerelay.golden.errors import InputError, ToolError
 from linerelay.golden.formats import Design
 from linerelay.host.board import port
@@ -121,3 +125,20 @@ def test_another_protocol_is_an_error():
         Client(os.ttyname(far))
     os.close(near)
     os.close(far)
+
+
+words = st.lists(st.integers(0, 0xFFFF), max_size=16).map(lambda words: np.array(words, "<u2").tobytes())
+sound_identity = st.builds(Identity, st.integers(0, 2**32 - 1), *[st.integers(0, 255)] * 4).map(Identity.encode)
+
+
+@settings(derandomize=True, deadline=None, max_examples=int(os.environ.get("FUZZ_EXAMPLES", 50)))
+@given(sound_identity | words, st.lists(st.tuples(words, st.integers(0, 0xFFFF)), min_size=1, max_size=5))
+@example(Identity(0, 14, 18, 18, 75).encode(), [(bytes(2), 0), (bytes(2), Status.MORE)])
+@example(Identity(0, 14, 18, 18, 75).encode(), [(bytes(2), 0)])
+def test_any_replies_give_a_result_or_a_clear_error(identity, replies):
+    answers = itertools.chain([(identity, 0)], itertools.cycle(replies))
+    fake = mock.Mock(resent=0, exchange=lambda *request: port.Reply((answer := next(answers))[0], Status(answer[1])))
+    with mock.patch("linerelay.host.board.client.Port", return_value=fake), contextlib.suppress(ToolError):
+        client = Client("fake")
+        assert len(client.feed(double.traffic(1, 20)).results) == 20
+        assert len(client.read().results) == 0

@@ -1,0 +1,46 @@
+import re
+
+import pytest
+
+from linerelay.constraints.board import find_board, known_boards
+from linerelay.constraints.clock import dividers
+from linerelay.constraints.top import Top
+from linerelay.golden.errors import InputError
+from linerelay.hdl.board.shell import CLOCK_MHZ, Options, Shell
+from tests import double
+
+
+@pytest.mark.parametrize(
+    ("name", "adc", "pins"), [("ulx3s", "ad7381", 9), ("ulx3s-45f", "ad9240", 21), ("ecpix5-45f", "ad9240", 21)]
+)
+def test_every_signal_gets_a_pin_of_its_own(name, adc, pins):
+    board = find_board(name)
+    top = Top(board, Shell(double.Double(), double.MAP_ID, Options(adc)), CLOCK_MHZ)
+    constraints = board.platform().prepare(top, debug_verilog=False).files["top.lpf"]
+    sites = dict(re.findall(r'LOCATE COMP "(\S+)" SITE "(\w+)"', constraints))
+    assert sum(port.startswith("adc_") for port in sites) == pins
+    assert len(set(sites.values())) == len(sites) == pins + 12
+    assert re.search(r'IOBUF PORT "trip_0__io".* PULLMODE=DOWN', constraints)
+
+
+def test_the_default_is_the_85f_and_an_unknown_board_lists_the_rest():
+    assert find_board("ULX3S").platform.device == "LFE5U-85F"
+    with pytest.raises(InputError, match="choose one of " + ", ".join(known_boards())):
+        find_board("arty")
+
+
+@pytest.mark.parametrize("oscillator_mhz", [25, 100])
+@pytest.mark.parametrize("clock_mhz", [50, 60, 70, 75, 80, 100])
+def test_the_pll_makes_the_clock_exactly_and_within_its_limits(oscillator_mhz, clock_mhz):
+    ratio = dividers(oscillator_mhz, clock_mhz)
+    assert oscillator_mhz * ratio.feedback == clock_mhz * ratio.output * ratio.reference
+    assert 400 <= clock_mhz * ratio.output <= 800 and oscillator_mhz / ratio.reference >= 10
+
+
+def test_a_clock_or_converter_that_cannot_be_had_is_refused():
+    with pytest.raises(InputError, match="cannot make 97 MHz"):
+        dividers(25, 97)
+    with pytest.raises(InputError, match="from 50 to 200 MHz"):
+        Options(clock_mhz=25)
+    with pytest.raises(InputError, match="choose ad7381 or ad9240"):
+        Options(adc="ad7606")
