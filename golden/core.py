@@ -4,7 +4,7 @@ import numpy as np
 
 from . import clock, decimator, frontend, link, trip, waves
 from .formats import Design, Words
-from .phasors import recorder, rows
+from .phasors import model, recorder, rows
 from .ports import STAMP_BITS
 from .program import Evaluator, Program
 from .programs import BEFORE_ROWS, PROGRAMS, PROTECTION
@@ -43,7 +43,11 @@ class Core:
             )
             for program in PROGRAMS
         }
-        self._rows = rows.RowEngine(design, configuration.words(design, rows.page(design)))
+        self._rows = (
+            rows.RowEngine(design, configuration.words(design, rows.page(design)))
+            if configuration.settings.phasors.in_gateware
+            else model.ModelEngine(design, configuration.settings)
+        )
         self._recorder = recorder.PhasorRecorder()
         self._trip_logic = trip.TripLogic(design, configuration.words(design, trip.PAGE))
 

@@ -1,13 +1,19 @@
 """Number formats. Floating point is the design that does not round."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .errors import InputError
+
 SAMPLE_RATE_HZ = 1_000_000
 CLOCKS_PER_SAMPLE = 4
+
+WORD_LENGTHS = range(10, 19)
+"""A shorter word cannot hold a converter's offset, and a longer one does not fit a multiplier of 18 by 18 bits."""
 
 Words = NDArray[Any]
 """Values in units of their last bit: int64 in fixed point, float64 where nothing is rounded."""
@@ -21,6 +27,16 @@ class Design:
     coefficient_bits: int = 18
     phasor_bits: int = 18
     rounds: bool = True
+
+    def __post_init__(self) -> None:
+        for name in ("converter_bits", "coefficient_bits", "phasor_bits"):
+            bits = getattr(self, name)
+            if not isinstance(bits, Integral) or bits not in WORD_LENGTHS:
+                raise InputError(
+                    f"{name} is {bits!r}; it must be a whole number from {WORD_LENGTHS[0]} to {WORD_LENGTHS[-1]}"
+                )
+            # A numpy integer would neither shift as far nor name the same cached build.
+            object.__setattr__(self, name, int(bits))
 
     @property
     def dtype(self) -> type[np.int64] | type[np.float64]:

@@ -17,38 +17,46 @@ MODWT_WAVELET = "db4"
 MODWT_LEVEL = 3
 MODWT_ROWS = (23, 24)
 """Of the smooth matrix, counted from 1."""
+MOST_RIPPLE = 0.1
+"""Of a user's rows, on a steady sine."""
 
 
-def gain(row: NDArray[np.float64] | Row, harmonic: float = 1) -> complex:
+def gain(row: NDArray[np.float64] | Row, harmonic: float = 1, cycle_samples: int = CYCLE_SAMPLES) -> complex:
     """The row's output for a turning vector that is 1 at the newest sample."""
-    return complex(row @ np.exp(1j * STEP * harmonic * np.arange(1 - len(row), 1)))
+    return complex(row @ np.exp(2j * math.pi / cycle_samples * harmonic * np.arange(1 - len(row), 1)))
 
 
-def dft(samples: int = CYCLE_SAMPLES) -> Row:
+def dft(samples: int = CYCLE_SAMPLES, cycle_samples: int = CYCLE_SAMPLES) -> Row:
     """Liang's equation 3.1, over a whole cycle or half of one."""
-    return 2 / samples * np.exp(-1j * STEP * np.arange(samples))
+    return 2 / samples * np.exp(-2j * math.pi / cycle_samples * np.arange(samples))
 
 
-def two_point(older: NDArray[np.float64], newer: NDArray[np.float64], spacing: int = 1) -> Row:
-    """The phasor of a sine from two of its values (Liang's equation 3.6, with the angle that it meant)."""
-    angle = spacing * STEP
+def two_point(older: NDArray[np.float64], newer: NDArray[np.float64], angle: float = STEP) -> Row:
+    """A sine's phasor from two of its values, `angle` apart (Liang's equation 3.6, with the angle that it meant)."""
     return newer + 1j * (older - newer * math.cos(angle)) / math.sin(angle)
 
 
-def cosine(spacing: int) -> Row:
+def cosine(spacing: int, cycle_samples: int = CYCLE_SAMPLES) -> Row:
     """The cosine window, now and `spacing` samples ago (Liang, sections 3.2.2 and 3.2.3)."""
-    window = dft().real
-    return two_point(np.pad(window, (0, spacing)), np.pad(window, (spacing, 0)), spacing)
+    window = dft(cycle_samples, cycle_samples).real
+    return two_point(np.pad(window, (0, spacing)), np.pad(window, (spacing, 0)), 2 * math.pi * spacing / cycle_samples)
+
+
+def discrete_wavelet(name: str) -> str:
+    """The name, if PyWavelets knows it."""
+    import pywt
+
+    if name not in pywt.wavelist(kind="discrete"):
+        raise InputError(f"phasors.wavelet: PyWavelets has no discrete wavelet {name!r}; try db4, sym4 or coif1")
+    return name
 
 
 def smooth_matrix(wavelet: str = MODWT_WAVELET) -> NDArray[np.float64]:
     """Turns a cycle of samples into its MODWT smooth (Liang, section 3.6)."""
     import pywt
 
-    if wavelet not in pywt.wavelist(kind="discrete"):
-        raise InputError(f"phasors.wavelet: PyWavelets has no discrete wavelet {wavelet!r}; try db4, sym4 or coif1")
     smooth = np.eye(CYCLE_SAMPLES)
-    bank = pywt.Wavelet(wavelet)
+    bank = pywt.Wavelet(discrete_wavelet(wavelet))
     # Each level filters with the taps spread twice as far; synthesis undoes the delay of analysis.
     taps = np.convolve(bank.dec_lo, bank.rec_lo) / 2
     for level in range(MODWT_LEVEL):
@@ -63,30 +71,28 @@ def modwt(wavelet: str = MODWT_WAVELET) -> Row:
     return two_point(*(matrix[number - 1] for number in MODWT_ROWS))
 
 
-def estimator_row(phasors: Phasors) -> Row:
+def estimator_row(phasors: Phasors, cycle_samples: int = CYCLE_SAMPLES) -> Row:
     """Scaled and turned, so that it gives a sine's phasor at the newest sample."""
     match phasors.estimator:
         case "half_cycle_dft":
-            row = dft(CYCLE_SAMPLES // 2)
+            row = dft(cycle_samples // 2, cycle_samples)
         case "cosine_quarter_cycle":
-            row = cosine(CYCLE_SAMPLES // 4)
+            row = cosine(cycle_samples // 4, cycle_samples)
         case "cosine_one_sample":
-            row = cosine(1)
+            row = cosine(1, cycle_samples)
         case "modwt":
             row = modwt(phasors.wavelet or MODWT_WAVELET)
         case "rows":
             real, imaginary = (np.array(part or ()) for part in (phasors.real_row, phasors.imaginary_row))
-            if len(real) != len(imaginary):
-                raise InputError("phasors.real_row and phasors.imaginary_row must be of one length")
             row = real + 1j * imaginary
-            if not abs(gain(row, -1)) < 0.1 * abs(gain(row)):
+            if not abs(gain(row, -1, cycle_samples)) < MOST_RIPPLE * abs(gain(row, 1, cycle_samples)):
                 raise InputError(
-                    "phasors.real_row and phasors.imaginary_row do not give a steady phasor for a sine of 32 samples "
-                    "a cycle; write them oldest sample first, as the DFT's are cos and -sin"
+                    "phasors.real_row and phasors.imaginary_row do not give a steady phasor for a sine of "
+                    f"{cycle_samples} samples a cycle; write them oldest sample first, as the DFT's are cos and -sin"
                 )
         case _:
-            row = dft()
-    return row * 2 / gain(row)
+            row = dft(cycle_samples, cycle_samples)
+    return row * 2 / gain(row, 1, cycle_samples)
 
 
 def mimic(settings: Settings) -> NDArray[np.float64]:
