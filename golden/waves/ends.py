@@ -34,6 +34,8 @@ class _Freshness:
         # A number that changes as the link comes back is old news.
         news = (number != numbers[:-1]) & trusted & trusts[:-1]
         fresh, length = np.zeros(len(number), np.bool_), len(number)
+        if self._until < 0 and not news.any():
+            return fresh
         spans = [(0, self._until), *((at + 1, at + self._patience) for at in np.flatnonzero(news).tolist())]
         for first, last in spans:
             lapses = np.flatnonzero(~trusted[first : max(last + 1, 0)])

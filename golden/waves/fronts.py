@@ -69,6 +69,7 @@ class Stamper:
         self._spike_at = -NO_LEAD
         self._waiting: list[tuple[int, int, int, int, int]] = []
         self._number = 0
+        self._shown = np.zeros(3, np.int64)
         self._front, self._delay = Hold(), TickDelay(1)
 
     def process(self, peaks: Ticks, spikes: Ticks, time: Words) -> tuple[Words, Ticks]:
@@ -87,7 +88,10 @@ class Stamper:
             self._waiting.append((at + STAMP_SAMPLES, fine % SECOND, kind, self._number % 4, fraction))
         length = peaks.length
         self._spike_at = (int(spikes.at[-1]) if len(spikes.at) else self._spike_at) - length
+        if not self._waiting:
+            return np.full((length, 3), self._shown), self._delay.process(Ticks.none(3, length))
         due = np.array([row for row in self._waiting if row[0] < length], np.int64).reshape(-1, 5)
         self._waiting = [(row[0] - length, *row[1:]) for row in self._waiting[len(due) :]]
         front = self._front.process(Ticks(due[:, 0], due[:, 1:4], length))
+        self._shown = due[-1, 1:4] if len(due) else self._shown
         return front, self._delay.process(Ticks(due[:, 0], due[:, [1, 2, 4]], length))

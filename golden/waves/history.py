@@ -15,6 +15,7 @@ class History:
     def extend(self, block: Words) -> Words:
         if self._tail is None:
             self._tail = np.zeros((self._samples, *block.shape[1:]), block.dtype)
-        joined = np.concatenate([self._tail, block])
+        joined = np.empty((self._samples + len(block), *block.shape[1:]), block.dtype, order="F")
+        joined[: self._samples], joined[self._samples :] = self._tail, block
         self._tail = joined[len(block) :].copy()
         return joined

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..formats import Words
 from ..page import Values
-from ..stage import Delay, Flags
+from ..stage import Flags
+from .history import History
 
 LISTENING_AT = 128
 ARMED_AT = 384
@@ -14,13 +15,14 @@ class Modes:
     """a - b and a - c of the voltages, then of the currents. Latency: 1 sample."""
 
     def __init__(self) -> None:
-        self._delay = Delay(1)
+        self._history = History(1)
 
     def process(self, samples: Words) -> Words:
-        modes = np.empty((len(samples), 4), samples.dtype)
+        # Column by column in memory, which the later stages keep and read faster.
+        modes = np.empty((len(samples), 4), samples.dtype, order="F")
         for column, (first, second) in enumerate(((0, 1), (0, 2), (3, 4), (3, 5))):
             np.subtract(samples[:, first], samples[:, second], out=modes[:, column])
-        return self._delay.process(modes)
+        return self._history.extend(modes)[:-1]
 
 
 class Warmup:

@@ -38,6 +38,8 @@ class Recorder:
     def process(self, pairs: Words, stamped: Ticks, front_seen: Flags, timer: Ticks) -> Ticks:
         late, length = self._pairs.extend(pairs), len(pairs)
         timers = self._first_timers(front_seen, timer)
+        if self._age is None and not len(stamped.at):
+            return self._delay.process(Ticks(stamped.at, np.zeros((0, 5), pairs.dtype), length))
         at, rows = [np.zeros(0, np.int64)], [np.zeros((0, 5), pairs.dtype)]
 
         def note(sample: int, *words: int) -> None:

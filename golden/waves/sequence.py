@@ -31,7 +31,7 @@ class SequenceFilter:
 
     def process(self, modes: Words) -> Words:
         past, length = self._history.extend(modes), len(modes)
-        # Every sequence has its largest weight at 2, and adding in place is much quicker than multiplying.
+        # No tap is over 2, and adding in place is much quicker than multiplying.
         total = np.zeros_like(modes)
         for start, tap in enumerate(reversed(self._taps)):
             for _ in range(abs(tap)):

@@ -51,6 +51,8 @@ class Strength:
             for size, volts in zip(sizes, (v_ab, v_ac, v_ac - v_ab), strict=True):
                 size += np.abs(volts)
         largest = np.maximum(ab, ac)
-        sectors = [(mode < 0) * np.uint8(3) + np.uint8(n) for n, mode in enumerate(amps)]
-        sector = np.where(bc > largest, sectors[2], np.where(ac > ab, sectors[1], sectors[0]))
+        third = bc > largest
+        second = (ac > ab) & ~third
+        negative = (third & (amps[2] < 0)) | (second & (amps[1] < 0)) | (~(second | third) & (amps[0] < 0))
+        sector = second + third * np.uint8(2) + negative * np.uint8(3)
         return self._size.process(np.maximum(largest, bc)), self._sector.process(sector)

@@ -1,7 +1,14 @@
-"""Each wave stage, and the whole path, against its golden twin."""
+"""Each wave stage, and the whole path, against its golden twin.
+
+Building a simulation costs far more than running one, so the stages' benches share a build. `-m slow` runs each alone.
+"""
+
+from functools import partial, reduce
 
 import numpy as np
 import pytest
+from amaranth import Module
+from amaranth.lib import wiring
 
 from linerelay.golden.formats import Design
 from linerelay.golden.stage import Ticks
@@ -9,17 +16,13 @@ from linerelay.golden.waves import WavePath, ends, fronts, modes, recorder, sequ
 from linerelay.golden.waves.path import flags
 from linerelay.golden.waves.words import SECOND, SIZE_BITS
 from linerelay.hdl import waves as hdl
+from linerelay.hdl.waves.parts import WaveStage
 from tests.bench import Case, check_stage
 from tests.wave_signals import DESIGN, bursts, clock, codes, event, extremes, line, received, words
 
 LENGTH = 3000
 WORDS = words(line())
 ALWAYS = np.ones(LENGTH, np.bool_)
-
-
-@pytest.fixture
-def random():
-    return np.random.default_rng(1)
 
 
 def stimuli(random, design=DESIGN):
@@ -42,28 +45,28 @@ def ticks(random, rate, *ranges, first=0):
     return Ticks(at, np.column_stack([random.integers(*limits, len(at)) for limits in ranges]), LENGTH)
 
 
-def test_modes(random):
+def modes_bench(random):
     cases = [Case({"samples": x}, {"modes": modes.Modes().process(x)}, WORDS) for x in stimuli(random)]
-    check_stage(hdl.modes.Modes(DESIGN), cases)
+    return hdl.modes.Modes(DESIGN), cases
 
 
-def test_warmup():
+def warmup_bench(random):
     pages = [WORDS, WORDS | {"enabled": 0}]
-    outputs = [dict(zip(("listening", "armed"), modes.Warmup(page).process(1200), strict=True)) for page in pages]
-    check_stage(hdl.modes.Warmup(), [Case({}, out, page) for out, page in zip(outputs, pages, strict=True)])
+    outputs = [dict(zip(("listening", "armed"), modes.Warmup(page).process(LENGTH), strict=True)) for page in pages]
+    return hdl.modes.Warmup(), [Case({}, out, page) for out, page in zip(outputs, pages, strict=True)]
 
 
-def test_sequence_filter(random):
+def sequence_filter_bench(random):
     pages = [WORDS | {"sequence": choice} for choice in range(4)]
     cases = [
         Case({"modes": x}, {"filtered": sequence.SequenceFilter(page).process(x)}, page)
         for x in modal(random)
         for page in pages
     ]
-    check_stage(hdl.sequence.SequenceFilter(DESIGN), cases)
+    return hdl.sequence.SequenceFilter(DESIGN), cases
 
 
-def test_spikes(random):
+def spikes_bench(random):
     filtered = [sequence.SequenceFilter(WORDS).process(x) for x in modal(random)]
     armed, low = random.random(LENGTH) < 0.9, WORDS | {"spike_volts": 40, "spike_amps": 7}
     runs = [*((x, WORDS) for x in filtered), (random.integers(-6, 7, (LENGTH, 4)), low)]
@@ -72,36 +75,36 @@ def test_spikes(random):
         for x, page in runs
     ]
     assert len(cases[-1].outputs["spikes"].at) > 50
-    check_stage(hdl.sequence.Spikes(DESIGN), cases)
+    return hdl.sequence.Spikes(DESIGN), cases
 
 
-def test_echo_timer(random):
+def echo_timer_bench(random):
     cases = []
     for rate, longest in ((0.5, 0), (0.2, 6), (0.01, 200)):
         spikes, page = ticks(random, rate, (1, 16)), WORDS | {"longest_echo": longest}
         cases.append(Case({"spikes": spikes}, {"timer": timer.EchoTimer(page).process(spikes)}, page))
-    check_stage(hdl.timer.EchoTimer(), cases)
+    return hdl.timer.EchoTimer(), cases
 
 
-def test_smoother(random):
+def smoother_bench(random):
     cases = [
         Case({"modes": x}, dict(zip(("pairs", "steps"), smoother.Smoother(DESIGN).process(x), strict=True)), WORDS)
         for x in modal(random)
     ]
-    check_stage(hdl.smoother.Smoother(DESIGN), cases)
+    return hdl.smoother.Smoother(DESIGN), cases
 
 
-def test_strength(random):
+def strength_bench(random):
     pages = [WORDS | {"voltage_weight": weight} for weight in (0, WORDS["voltage_weight"], 2**17 - 1)]
     cases = [
         Case({"steps": x}, {"strength": np.column_stack(smoother.Strength(DESIGN, page).process(x))}, page)
         for x in stepped(random)
         for page in pages
     ]
-    check_stage(hdl.smoother.Strength(), cases)
+    return hdl.smoother.Strength(), cases
 
 
-def test_peaks(random):
+def peaks_bench(random):
     signals = [smoother.Strength(DESIGN, WORDS).process(x) for x in stepped(random)]
     sectors = random.integers(0, 6, LENGTH)
     signals += [((random.random(LENGTH) ** 12 * top).astype(np.int64), sectors) for top in (60, 1 << SIZE_BITS)]
@@ -113,10 +116,10 @@ def test_peaks(random):
             inputs = {"strength": np.column_stack([size, sector]), "listening": listening, "armed": armed}
             cases.append(Case(inputs, {"peaks": peaks}, page))
     assert len(peaks.at) > 50
-    check_stage(hdl.fronts.Peaks(DESIGN), cases)
+    return hdl.fronts.Peaks(DESIGN), cases
 
 
-def test_stamper(random):
+def stamper_bench(random):
     cases = []
     for top in (4, 1 << SIZE_BITS):
         for time in (clock(LENGTH, 998_500.3), SECOND - random.integers(1, 6000, LENGTH)):
@@ -124,10 +127,10 @@ def test_stamper(random):
             front, stamped = fronts.Stamper().process(peaks, spikes, time)
             inputs = {"peaks": peaks, "spikes": spikes, "time": time}
             cases.append(Case(inputs, {"front": front, "stamped": stamped}, WORDS))
-    check_stage(hdl.fronts.Stamper(), cases)
+    return hdl.fronts.Stamper(), cases
 
 
-def test_two_ends(random):
+def two_ends_bench(random):
     page, cases = WORDS | {"travel": 20, "inner_travel": 250, "patience": 12}, []
     for middle in (0, SECOND // 2):
         front, far_front = (
@@ -144,10 +147,10 @@ def test_two_ends(random):
         double, currents = ends.TwoEnds(page).process(**inputs)
         assert min(double.sum(), currents.sum()) > 100
         cases.append(Case(inputs, {"double_inside": double, "currents_inside": currents}, page))
-    check_stage(hdl.ends.TwoEnds(), cases)
+    return hdl.ends.TwoEnds(), cases
 
 
-def test_recorder(random):
+def recorder_bench(random):
     pairs, cases = random.integers(-32766, 32767, (LENGTH, 4)), []
     for capture, stride, rate in ((3, 1, 0.2), (130, 3, 0.008), (1500, 1, 0.002), (2000, 2, 0.001)):
         page = WORDS | {"capture": capture, "stride": stride}
@@ -155,11 +158,10 @@ def test_recorder(random):
         inputs = {"pairs": pairs, "stamped": stamped, "front_seen": flags(ticks(random, rate, (0, 1)))}
         inputs["timer"] = ticks(random, 2 * rate, (1, 1 << 14))
         cases.append(Case(inputs, {"entry": recorder.Recorder(DESIGN, page).process(**inputs)}, page))
-    check_stage(hdl.recorder.Recorder(DESIGN), cases)
+    return hdl.recorder.Recorder(DESIGN), cases
 
 
-@pytest.mark.parametrize("bits", [12, 14, 16, *(pytest.param(bits, marks=pytest.mark.slow) for bits in (10, 18))])
-def test_wave_path(random, bits):
+def path_bench(random, bits):
     design, (settings, _, (_, remote)) = Design(converter_bits=bits), event()
     start_us = 998_830.6  # the second ends between the two ends' fronts
     far_front = received(settings, remote[:LENGTH], design=design, start_us=start_us)
@@ -172,4 +174,83 @@ def test_wave_path(random, bits):
         inputs = {"samples": samples, "time": clock(LENGTH, start_us), "far_front": far_front, "link_healthy": ALWAYS}
         cases.append(Case(inputs, WavePath(design, page).process(**inputs)._asdict(), page))
     assert bits < 12 or all(cases[0].outputs[name].any() for name in ("double_inside", "currents_inside"))
-    check_stage(hdl.WavePath(design), cases)
+    return hdl.WavePath(design), cases
+
+
+STAGES = {
+    "modes": modes_bench,
+    "warmup": warmup_bench,
+    "sequence_filter": sequence_filter_bench,
+    "spikes": spikes_bench,
+    "echo_timer": echo_timer_bench,
+    "smoother": smoother_bench,
+    "strength": strength_bench,
+    "peaks": peaks_bench,
+    "stamper": stamper_bench,
+    "two_ends": two_ends_bench,
+    "recorder": recorder_bench,
+}
+PATHS = {f"path{bits}": partial(path_bench, bits=bits) for bits in (10, 12, 14, 16, 18)}
+
+
+class Rack(WaveStage):
+    """Stages side by side, with each port named `stage.port`."""
+
+    def __init__(self, stages):
+        self._stages = stages
+        super().__init__(**{name: wiring.Out(wiring.Signature(self._ports(stage))) for name, stage in stages.items()})
+
+    @staticmethod
+    def _ports(stage):
+        return {port: member for port, member in stage.signature.members.items() if port not in ("strobe", "settings")}
+
+    def elaborate(self, platform):
+        m = Module()
+        for name, stage in self._stages.items():
+            m.submodules[name] = stage
+            m.d.comb += [stage.strobe.eq(self.strobe), stage.settings.eq(self.settings)]
+            outer = getattr(self, name)
+            for path, member, port in outer.signature.flatten(outer):
+                inner = reduce(getattr, path, stage)
+                m.d.comb += inner.eq(port) if member.flow == wiring.In else port.eq(inner)
+        return m
+
+
+def idle(port, signal, settings):
+    """A port of a stage that another's case leaves alone."""
+    if port.startswith("warmup."):
+        return modes.Warmup(settings).process(LENGTH)[port == "warmup.armed"]
+    return Ticks.none(signal.words.shape[1], LENGTH) if isinstance(signal, Ticks) else 0 * signal
+
+
+def check_together(benches):
+    built = {name: bench(np.random.default_rng(1)) for name, bench in benches.items()}
+
+    assert {type(stage) for stage, _ in built.values()} == set(WaveStage.__subclasses__()) - {Rack}, (
+        "a bench is missing"
+    )
+
+    def ports(side, busy, case):
+        signals = {}
+        for name, (_, cases) in built.items():
+            for port, signal in getattr(case if name == busy else cases[0], side).items():
+                signals[f"{name}.{port}"] = signal if name == busy else idle(f"{name}.{port}", signal, case.settings)
+        return signals
+
+    cases = [
+        Case(ports("inputs", name, case), ports("outputs", name, case), case.settings, name=f"{name} {number}")
+        for name, (_, own) in built.items()
+        for number, case in enumerate(own)
+    ]
+    check_stage(Rack({name: stage for name, (stage, _) in built.items()}), cases)
+
+
+def test_every_stage_and_the_path_at_12_and_16_bits():
+    check_together(STAGES | {name: PATHS[name] for name in ("path12", "path16")})
+
+
+@pytest.mark.parametrize(
+    "name", [name if name == "path14" else pytest.param(name, marks=pytest.mark.slow) for name in STAGES | PATHS]
+)
+def test_alone(name):
+    check_stage(*(STAGES | PATHS)[name](np.random.default_rng(1)))
