@@ -85,7 +85,7 @@ async def play(dut: Any) -> None:
 
 
 def time_cocotb(verilog: str, writes: Writes, samples: Limbs, expected: list[int]) -> float:
-    output = run_cocotb({"top.v": verilog}, __file__, (writes, whole_words(samples), expected), optimization=3)
+    output = run_cocotb({"top.v": verilog}, __file__, (writes, whole_words(samples), expected), optimization=2)
     return float(re.findall(r"took (\S+) s", output)[0])
 
 

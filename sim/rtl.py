@@ -105,7 +105,7 @@ def compile_core(verilog: str, trace: bool = False) -> ctypes.CDLL:
         files = {"trace.vlt": trace_marked(verilog, "driver.core"), **files}
     defines = {"CLOCKS_PER_SAMPLE": CLOCKS_PER_SAMPLE}
     harness = _HERE.with_suffix(".cpp")
-    library = load_library(compile_model(files, harness, top="driver", defines=defines, trace=trace, optimization=3))
+    library = load_library(compile_model(files, harness, top="driver", defines=defines, trace=trace))
     pointer, count = ctypes.c_void_p, ctypes.c_int64
     library.relay_open.argtypes, library.relay_open.restype = [pointer, count, ctypes.c_char_p], pointer
     library.relay_run.argtypes, library.relay_run.restype = [pointer, pointer, count, count, pointer, pointer], count
