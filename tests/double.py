@@ -4,7 +4,7 @@ It trips on `ia` over the word at address 0, or on the symbol ALARM, which it se
 the low byte of `va`, for 32 samples in 40. A sample with a pulse adds an entry to each log that a bit of its age names.
 """
 
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 from amaranth import Cat, Module, Mux, ResetInserter, Signal, signed
@@ -16,8 +16,8 @@ from linerelay.golden.ports import ENTRY_BITS, LOGS
 from linerelay.golden.signals import Stimulus, pack_stimulus
 from linerelay.golden.stage import Ticks
 from linerelay.hdl.ports import CORE_LATENCY_CLOCKS, RESULT, core_signature
-from linerelay.sim.board.gateware import Simulated
 from linerelay.sim.board.virtual import compile_board
+from linerelay.sim.toolchain import to_verilog
 
 MAP_ID = 0x7E7D_1234
 START = 0xFFF
@@ -108,13 +108,10 @@ def traffic(seed, length, pulse_share=0.05):
     return pack_stimulus(Design(), stimulus)
 
 
+@cache
 def compiled():
     """The virtual board around a `Double`, which has POWER_UP as its settings."""
-    return compile_board(_simulated, [Path(__file__)])
-
-
-def _simulated():
-    return Simulated(Double(), MAP_ID, POWER_UP)
+    return compile_board(to_verilog(Double()), MAP_ID, POWER_UP)
 
 
 def noisy(seed, share):

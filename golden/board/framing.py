@@ -36,7 +36,7 @@ def _body(stuffed: bytes) -> bytes | None:
 
 
 class Deframer:
-    """Finds frames in a stream, however it is cut. Its memory is bounded: a body over `limit_bytes` counts as spoilt."""
+    """Finds frames in a stream, however it is cut. To bound its memory, a body over `limit_bytes` is spoilt."""
 
     def __init__(self, limit_bytes: int) -> None:
         self._limit_bytes = limit_bytes

@@ -73,7 +73,7 @@ class Ad7381(Converter):
         ones = [bit for bit in range(self.FRAME_BITS) if self.HARD_RESET << bit & 0x8000]
         resetting = Signal()
         m.d.sync += resetting.eq(self._age_us == self._warm_up_us // 2)
-        # SDI must be there as SCLK falls, and `_age_us` moves on early in a frame. So the word is armed at the end of one.
+        # `_age_us` moves on early in a frame, after SDI's first bit. So the word is armed at the end of one.
         armed = Signal()
         with m.If(self._during(m, [self._clock_mhz - 2])):
             m.d.sync += armed.eq(resetting)

@@ -1,4 +1,4 @@
-"""The twins of `golden.board.pins`: the link, the pulse-per-second input and the button. Each pin may be asynchronous."""
+"""The twins of `golden.board.pins`: the link, the pulse-per-second input and the button, on asynchronous pins."""
 
 from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring

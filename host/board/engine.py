@@ -5,6 +5,7 @@ import contextlib
 from ...golden.board.protocol import Writes
 from ...golden.errors import ToolError
 from ...golden.formats import Design
+from ...golden.registers import map_id
 from ...golden.signals import Response, Stimulus, pack_stimulus, unpack_response
 from .client import Client
 
@@ -16,8 +17,6 @@ class BoardEngine:
     """
 
     def __init__(self, port: str, design: Design, writes: Writes) -> None:
-        from ...golden.registers import map_id
-
         self._design = design
         self._client: Client | None = None
         with contextlib.ExitStack() as failure:

@@ -72,8 +72,8 @@ class Port:
                 "board runs a bitstream from `linerelay build`"
             )
         raise ToolError(
-            f"{self.device}: no reply in {self._timeout_s:g} s; check that this is the board's port, and that the board "
-            "is powered and runs a bitstream from `linerelay build`"
+            f"{self.device}: no reply in {self._timeout_s:g} s; check that this is the board's port, and that the "
+            "board is powered and runs a bitstream from `linerelay build`"
         )
 
     def _listen(self, heading: bytes) -> tuple[Reply | None, bool]:

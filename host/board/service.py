@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING
 
 from ...golden.board.protocol import Status, Writes
 from ...golden.errors import InputError
-from ...golden.formats import Design, Words
+from ...golden.formats import SAMPLE_RATE_HZ, Design
+from ...golden.registers import configure, image, map_id
 from ...golden.settings import Settings
 from ...golden.signals import unpack_response
+from ...sim.relay import Logs
 from ..files import load_settings
+from ..replay.events import Timeline
 from .client import Client
 
 if TYPE_CHECKING:
@@ -32,18 +35,28 @@ class BoardState:
 
 
 @dataclass(frozen=True)
-class BoardLogs:
-    """As in a `Response`: a row an entry, with the microseconds since the settings were loaded in the first column."""
+class LogEntry:
+    """A change of the relay's state. `time_s` counts from the loading of its settings, and wraps after 71 minutes.
 
-    events: Words
-    fronts: Words
-    phasors: Words
-    lost: int
+    `microsecond` is that of the second, by the pulse input. `states` names all that hold from then on.
+    """
+
+    time_s: float
+    microsecond: int
+    states: tuple[str, ...]
+    fault_type: str | None
+    tripped_by: str | None
+
+
+@dataclass(frozen=True)
+class BoardLogs:
+    """The event log in words, and all three logs as the locators take them."""
+
+    events: list[LogEntry]
+    logs: Logs
 
 
 def settings_writes(design: Design, settings: Settings | str | Path, end: int) -> Writes:
-    from ...golden.registers import configure, image
-
     if end not in (0, 1):
         raise InputError(f"a line has the ends 0 and 1, not {end}")
     return image(
@@ -58,8 +71,6 @@ def _state(client: Client) -> BoardState:
 
 
 def _checked(client: Client) -> Design:
-    from ...golden.registers import map_id
-
     client.expect(client.design, map_id(client.design))
     return client.design
 
@@ -84,15 +95,27 @@ def read_logs(port: str) -> BoardLogs:
     """Take all entries out of the relay's logs. It goes on protecting."""
     with closing(Client(port)) as client:
         response = unpack_response(_checked(client), *client.read())
-    return BoardLogs(response.events, response.fronts, response.phasors, response.lost)
+    timeline = Timeline.of(response.events)
+    events = [
+        LogEntry(
+            stamp / SAMPLE_RATE_HZ,
+            microsecond,
+            tuple(name for name, holds in timeline.states.items() if holds[row]),
+            timeline.fault_types[row],
+            timeline.tripped_by[row],
+        )
+        for row, (stamp, microsecond, *_) in enumerate(response.events.tolist())
+    ]
+    return BoardLogs(events, Logs(response.events, response.fronts, response.phasors, bool(response.lost)))
 
 
 def virtual_board(settings: Settings | str | Path | None = None) -> "VirtualBoard":
     """Start a simulated board. Use it in a `with` block, and give its `device` as a port."""
-    from ...sim.board.virtual import VirtualBoard, compile_relay
+    from ...sim.board.virtual import VirtualBoard, compile_board
+    from ...sim.rtl import core_verilog
 
     writes = () if settings is None else settings_writes(Design(), settings, 0)
-    board = VirtualBoard(compile_relay())
+    board = VirtualBoard(compile_board(core_verilog(Design()), map_id(Design())))
     if writes:
         with closing(Client(board.device)) as client:
             client.load(writes)

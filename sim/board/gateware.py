@@ -1,45 +1,62 @@
 """A board's gateware as the virtual board compiles it."""
 
-from amaranth import Cat, ClockDomain, DomainRenamer, Module, Signal
+from amaranth import Cat, ClockDomain, ClockSignal, Const, DomainRenamer, Instance, Module, ResetSignal, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.board.protocol import Writes
 from ...golden.ports import LOGS
-from ...hdl.board.shell import CLOCK_MHZ, Options, Shell
+from ...hdl.board.shell import CLOCK_MHZ, DESIGN, Options, Shell
+from ...hdl.ports import core_signature
 
 _AWAKE_CLOCKS = 16
+
+
+class VerilogCore(wiring.Component):
+    """Stands for the module `top` of a core's Verilog, which is slow to generate and is likely to be in the cache."""
+
+    def __init__(self) -> None:
+        super().__init__(core_signature(DESIGN))
+
+    def elaborate(self, platform: object) -> Instance:
+        ports = (
+            ("i" if member.flow == In else "o", "_".join(path), Value.cast(value))
+            for path, member, value in self.signature.flatten(self)
+            if not isinstance(value, Const)
+        )
+        return Instance("top", *ports, i_clk=ClockSignal(), i_rst=ResetSignal())
 
 
 class Simulated(wiring.Component):
     """The board's own shell and core, with the converters' pins low. Two things differ, both for speed.
 
     The serial port runs at a bit a clock. And the core has a clock of its own, which need only run while `core_awake`:
-    its state moves on samples and writes alone, and it spends most of its time waiting for the serial port.
+    no result depends on its pace, and it spends most of its time waiting for the serial port.
     """
 
-    def __init__(self, core: wiring.Component, map_id: int, power_up: Writes = ()) -> None:
-        self._core = core
+    _PINS = ("serial_rx", "serial_tx", "button", "trip", "link_tx")
+
+    def __init__(self, map_id: int, power_up: Writes) -> None:
+        self._core = VerilogCore()
         options = Options(power_up=power_up, baud=CLOCK_MHZ * 1_000_000, warm_up_us=8, debounce_us=8)
-        self._shell = Shell(DomainRenamer("core")(core), map_id, options)
-        pins = {"serial_rx": In(1, init=1), "serial_tx": Out(1), "button": In(1), "trip": Out(1), "link_tx": Out(1)}
-        self._pins = list(pins)
+        self._shell = Shell(DomainRenamer("core")(self._core), map_id, options)
+        pins = {name: self._shell.signature.members[name] for name in self._PINS}
         super().__init__({**pins, "shell_clk": In(1), "core_clk": In(1), "core_awake": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         # Registers start at their reset values. A reset pin would make Verilator evaluate all logic at every edge.
-        m.domains.sync, m.domains.core = shell_domain, core_domain = ClockDomain("sync"), ClockDomain("core")
+        for name, clock in ("sync", self.shell_clk), ("core", self.core_clk):
+            m.domains += (domain := ClockDomain(name))
+            m.d.comb += [domain.clk.eq(clock), domain.rst.eq(0)]
         m.submodules.shell = self._shell
-        m.d.comb += [shell_domain.clk.eq(self.shell_clk), core_domain.clk.eq(self.core_clk)]
-        m.d.comb += [shell_domain.rst.eq(0), core_domain.rst.eq(0)]
-        for name in self._pins:
+        for name in self._PINS:
             outer, inner = getattr(self, name), getattr(self._shell, name)
             m.d.comb += inner.eq(outer) if self.signature.members[name].flow == In else outer.eq(inner)
 
         core = self._core
         stirred = Cat(core.sample.valid, core.write.valid, *(getattr(core, name).ready for name in LOGS)).any()
-        lately = Signal(_AWAKE_CLOCKS, init=-1 % (1 << _AWAKE_CLOCKS))
+        lately = Signal(_AWAKE_CLOCKS, init=(1 << _AWAKE_CLOCKS) - 1)
         m.d.sync += lately.eq(Cat(stirred, lately))
         m.d.comb += self.core_awake.eq(stirred | lately.any())
         return m

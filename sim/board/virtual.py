@@ -7,14 +7,13 @@ import select
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from ...golden.board.protocol import REQUEST_BYTES
+from ...golden.board.protocol import REQUEST_BYTES, Writes
 from ...golden.errors import ToolError
-from ...golden.formats import Design
-from ..toolchain import load_model
+from ..toolchain import compile_model, to_verilog
+from ..toolchain.model import load_library
 
-_HERE = Path(__file__).parent
 _ROOM_BYTES = 1 << 16
 _QUIET_CLOCKS = 200
 _THINKING_CLOCKS = 4 * REQUEST_BYTES
@@ -23,29 +22,18 @@ _THINKING_CLOCKS = 4 * REQUEST_BYTES
 Line = Callable[[bytes], bytes]
 
 
-def compile_board(make: Callable[[], Any], sources: list[Path]) -> ctypes.CDLL:
-    """`make` returns a `Simulated`; see `load_model`."""
-    from ... import golden, hdl
+def compile_board(core_verilog: str, map_id: int, power_up: Writes = ()) -> ctypes.CDLL:
+    """The shell around the Verilog of any component with the core's signature."""
+    from .gateware import Simulated
 
-    layers = [Path(layer.__path__[0]) for layer in (golden, hdl)]
-    library = load_model(make, _HERE / "harness.cpp", sources=[*layers, _HERE / "gateware.py", *sources])
+    files = {"core.v": core_verilog, "board.v": to_verilog(Simulated(map_id, power_up), "board")}
+    library = load_library(compile_model(files, Path(__file__).with_name("harness.cpp"), top="board", optimization=1))
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
     library.board_open.restype = pointer
     library.board_close.argtypes = library.board_pins_seen.argtypes = [pointer]
     library.board_run.argtypes = [pointer, ctypes.c_char_p, size, ctypes.c_char_p, size, size, ctypes.c_int]
     library.board_run.restype = size
     return library
-
-
-def compile_relay() -> ctypes.CDLL:
-    def make() -> Any:
-        from ...golden.registers import map_id
-        from ...hdl.core import Core
-        from .gateware import Simulated
-
-        return Simulated(Core(Design()), map_id(Design()))
-
-    return compile_board(make, [Path(__file__)])
 
 
 class Gateware:
@@ -81,15 +69,27 @@ class VirtualBoard:
             raise ToolError("the virtual board needs pseudo-terminals; on Windows, run it under WSL")
         import tty
 
-        self.gateware, self._line = Gateware(library), line
+        self._gateware, self._line = Gateware(library), line
         # Holding the far side open as well lets programs come and go.
         self._near, self._far = os.openpty()
         tty.setraw(self._far)
         os.set_blocking(self._near, False)
         self.device = os.ttyname(self._far)
-        self._closing = threading.Event()
+        self._closing, self._running = threading.Event(), threading.Lock()
         self._thread = threading.Thread(target=self._serve, name="virtual board", daemon=True)
         self._thread.start()
+
+    def idle(self, duration_s: float) -> None:
+        """Let the board's time pass. Otherwise it moves only with the traffic on its port."""
+        from ...hdl.board.shell import CLOCK_MHZ
+
+        with self._running:
+            self._gateware.run(quiet_clocks=round(duration_s * CLOCK_MHZ * 1e6))
+
+    def pins_seen(self) -> tuple[bool, bool]:
+        """As `Gateware.pins_seen`."""
+        with self._running:
+            return self._gateware.pins_seen()
 
     def wait(self) -> None:
         self._thread.join()
@@ -98,7 +98,7 @@ class VirtualBoard:
         if not self._closing.is_set():
             self._closing.set()
             self._thread.join()
-            self.gateware.close()
+            self._gateware.close()
             os.close(self._near)
             os.close(self._far)
 
@@ -115,7 +115,8 @@ class VirtualBoard:
             sent = self._line(os.read(self._near, REQUEST_BYTES)) if waiting else b""
             if sent or owed_clocks > 0:
                 clocks = _QUIET_CLOCKS if sent else 10 * _QUIET_CLOCKS
-                received = self.gateware.run(sent, clocks)
+                with self._running:
+                    received = self._gateware.run(sent, clocks)
                 owed_clocks = 0 if received else _THINKING_CLOCKS if sent else owed_clocks - clocks
                 with contextlib.suppress(BlockingIOError):  # Nobody is reading.
                     os.write(self._near, self._line(received))

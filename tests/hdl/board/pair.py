@@ -11,7 +11,10 @@ from amaranth.lib.wiring import In, Out
 from linerelay.hdl.board.interlock import RESULTS, samples
 from linerelay.hdl.board.shell import CLOCK_MHZ, DESIGN, Options, Shell
 from linerelay.hdl.ports import CORE_LATENCY_CLOCKS
+from linerelay.sim.board.gateware import VerilogCore
+from linerelay.sim.toolchain import to_verilog
 from tests.bench import run_cocotb
+from tests.hdl.board.wiring import codes_of
 
 ADCS = ("ad7381", "ad9240")
 PERIODS_NS = (1000 / CLOCK_MHZ, 1000 / CLOCK_MHZ * (1 + 100e-6))
@@ -43,8 +46,8 @@ class Seen:
 
 
 class Pair(wiring.Component):
-    def __init__(self, make_core, map_id, power_ups):
-        self._cores = [make_core() for _ in ADCS]
+    def __init__(self, map_id, power_ups):
+        self._cores = [VerilogCore() for _ in ADCS]
         self._shells = [
             Shell(core, map_id, Options(adc, power_up=writes, warm_up_us=WARM_UP_US, debounce_us=3))
             for core, adc, writes in zip(self._cores, ADCS, power_ups, strict=True)
@@ -70,7 +73,14 @@ class Pair(wiring.Component):
         return m
 
 
-def run_pair(pair, ends, folder, link_delay_us=0.0, optimization=0):
+def run_pair(core_verilog, pair, ends, folder, link_delay_us=0.0):
     """What was `Seen` at each end."""
-    run_cocotb(pair, "tests.hdl.board.pair_bench", (ends, link_delay_us, folder / "seen"), optimization=optimization)
+    files = {"core.v": core_verilog, "pair.v": to_verilog(pair, "pair")}
+    run_cocotb(files, "tests.hdl.board.pair_bench", (ends, link_delay_us, folder / "seen"), top="pair")
     return pickle.loads((folder / "seen").read_bytes())
+
+
+def when_taken(end, seen):
+    """The instant at which each sample that reached the core was taken, found by its codes alone."""
+    instants = {tuple(end.codes[int(time / 1000)]): time for time in seen.taken_ns if time < 1000 * len(end.codes)}
+    return np.array([instants[tuple(codes_of(word))] for _, word in seen.samples])

@@ -32,7 +32,7 @@ class Watched(Elaboratable):
         from_pc = sample.valid & sample.payload.as_value()[0]
         kept, first, last = write.payload.data[:3]
 
-        # `clean`: the core holds the kept settings, whole, and has seen nothing else but live samples since their first.
+        # `clean`: the core holds the kept settings, whole, and since their first has seen only live samples.
         was_clean, was_loading, clean, loading = Signal(), Signal(), Signal(), Signal()
         m.d.sync += [was_clean.eq(clean), was_loading.eq(loading)]
         with m.If(write.valid & kept & (first | was_loading) & ~from_pc):

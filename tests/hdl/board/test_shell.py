@@ -7,9 +7,9 @@ from linerelay.golden.board.framing import frame
 from linerelay.golden.board.pins import character
 from linerelay.golden.board.protocol import BAUD, Command, Status, request, write_records
 from linerelay.hdl.board.shell import CLOCK_MHZ
+from linerelay.sim.toolchain import to_verilog
 from tests import double
-from tests.hdl.board.pair import ADCS, DETECTOR_NS, End, Pair, run_pair
-from tests.hdl.board.wiring import codes_of
+from tests.hdl.board.pair import ADCS, DETECTOR_NS, End, Pair, run_pair, when_taken
 
 THRESHOLD = 6000
 LOAD = request(1, Command.LOAD, write_records(double.image(THRESHOLD)))
@@ -30,16 +30,8 @@ def ends():
 
 @pytest.fixture(scope="module")
 def seen(ends, tmp_path_factory):
-    pair = Pair(double.Double, double.MAP_ID, [double.image(THRESHOLD), ()])
-    return run_pair(pair, ends, tmp_path_factory.mktemp("pair"))
-
-
-def when_taken(end, seen):
-    """The instant at which each sample that reached the core was taken, found by its codes alone."""
-    instants = {
-        tuple(end.codes[int(time_ns / 1000)]): time_ns for time_ns in seen.taken_ns if time_ns < LENGTH_US * 1e3
-    }
-    return np.array([instants[tuple(codes_of(word))] for _, word in seen.samples])
+    pair = Pair(double.MAP_ID, [double.image(THRESHOLD), ()])
+    return run_pair(to_verilog(double.Double()), pair, ends, tmp_path_factory.mktemp("pair"))
 
 
 @pytest.mark.parametrize("index", [0, 1], ids=ADCS)
