@@ -16,11 +16,15 @@ LEAST_SHARE = 0.01
 """Of the largest sample: a smaller step restarts no window."""
 
 
-def _check(name: str, values: NDArray[np.float64], cycle_samples: int, wavelet: str | None) -> None:
+def _named(name: str, wavelet: str | None) -> Phasors:
     if name not in ESTIMATORS:
         raise InputError(f"there is no estimator {name!r}; choose from {', '.join(ESTIMATORS)}")
     if wavelet is not None and name not in WAVELET_ESTIMATORS:
         raise InputError(f"estimator {name!r} takes no wavelet; {', '.join(WAVELET_ESTIMATORS)} do")
+    return Phasors.model_validate({"estimator": name, "wavelet": wavelet})
+
+
+def _check(name: str, values: NDArray[np.float64], cycle_samples: int) -> None:
     if values.ndim not in (1, 2) or not values.size or not np.isfinite(values).all():
         raise InputError("the samples must be finite, with a row for each sample and a column for each channel")
     multiple, least = (4, 12) if name in ("dwt", "mdwt") else (4, 4) if name == "cosine_quarter_cycle" else (2, 4)
@@ -31,7 +35,7 @@ def _check(name: str, values: NDArray[np.float64], cycle_samples: int, wavelet: 
 
 
 def estimate(
-    name: str,
+    estimator: str | Phasors,
     samples: ArrayLike,
     cycle_samples: int = CYCLE_SAMPLES,
     *,
@@ -40,11 +44,13 @@ def estimate(
 ) -> NDArray[np.complex128]:
     """The peak phasor at each sample, in floating point: for a steady sine, its real part is that sample.
 
+    `estimator` is a name, or a `[phasors]` table for its estimator, wavelet and rows.
     `samples` is one channel, or has a column for each; zeros are taken to come before it. A fault in any column
     restarts the windows of `mdft` and `mdwt` in all. `mimic_cycles` adds Kim's DC removal with that time constant.
     """
     values = np.asarray(samples, np.float64)
-    _check(name, values, cycle_samples, wavelet)
+    settings = estimator if isinstance(estimator, Phasors) else _named(estimator, wavelet)
+    _check(settings.estimator, values, cycle_samples)
     if mimic_cycles is not None and not mimic_cycles > 0:
         raise InputError(f"mimic_cycles is {mimic_cycles}; a time constant is above zero")
     columns = values.reshape(len(values), -1)
@@ -53,12 +59,12 @@ def estimate(
     def filtered(signals: NDArray[np.float64], row: NDArray[np.float64 | np.complex128]) -> NDArray[np.float64]:
         return np.column_stack([np.convolve(signal, row[::-1])[: len(signal)] for signal in signals.T])
 
-    settings = Phasors.model_validate({"estimator": name, "wavelet": wavelet})
     if settings.in_gateware:
         phasors = filtered(filtered(columns, taps), estimator_row(settings, cycle_samples))
     else:
         least = LEAST_SHARE * np.abs(columns).max()
-        estimator = Estimator(name, Design(rounds=False), cycle_samples, columns.shape[1], wavelet, least)
-        real, imaginary = estimator.process(filtered(columns, taps), columns)
+        design, channels = Design(rounds=False), columns.shape[1]
+        method = Estimator(settings.estimator, design, cycle_samples, channels, settings.wavelet, least)
+        real, imaginary = method.process(filtered(columns, taps), columns)
         phasors = real + 1j * imaginary
     return np.asarray(phasors / gain(taps, 1, cycle_samples), np.complex128).reshape(values.shape)

@@ -3,10 +3,13 @@
 import cmath
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..decimator import TICK_S, cycle_ticks
 from ..fast.differential import SUM
 from ..fast.signals import PERIOD, means
-from ..formats import Design
+from ..formats import Design, Words
 from ..program import Equations, Parameter, Program, Term, maximum, minimum
 from ..program.steps import Format
 from ..settings import CHANNELS, Settings
@@ -46,6 +49,12 @@ PARAMETERS = {
     "high_gain": Parameter("corner of the high-pass, or 0 for none", _high_gain),
     "shortest": Parameter("least cycle, in ticks", lambda s: cycle_ticks(s, 0.9)),
 }
+
+
+def instants_s(settings: Settings, periods: Words) -> NDArray[np.float64]:
+    """When the samples were taken, from the first. `periods` are the words that `describe` read as each fell due."""
+    cycles = np.maximum(periods / 2**PERIOD.fraction, PARAMETERS["shortest"].value(settings))
+    return np.asarray((np.cumsum(cycles) - cycles) / CYCLE_SAMPLES * TICK_S)
 
 
 def _low_pass(g: Equations, value: Term) -> Term:
