@@ -71,8 +71,10 @@ def _voltage_line(measured_kv: float | None, hz: float) -> tuple[float, str]:
         return _GUESSED_KV, "GUESS: the record shows no primary voltage; line to line"
     # Grids run a few per cent above their nominal voltage.
     nominal = min(_NOMINAL_KV[round(hz)], key=lambda kv: abs(math.log(1.02 * kv / measured_kv)))
-    kv = nominal if abs(nominal / measured_kv - 1) < 0.1 else float(f"{measured_kv:.3g}")
-    return kv, f"line to line; the record shows {measured_kv:.4g}"
+    note = f"line to line; the record shows {measured_kv:.4g}"
+    if abs(nominal / measured_kv - 1) < 0.1:
+        return nominal, note
+    return float(f"{measured_kv:.3g}"), f"GUESS: {note}, which is near no usual voltage"
 
 
 def init(record: Record | AnyPath, length_km: float) -> str:

@@ -19,9 +19,17 @@ class Outputs:
         self._drafts: dict[Path, Path] = {}
         self._files: list[BinaryIO] = []
         self._new_folders: list[Path] = []
+        self._reserved: dict[Path, Path] = {}
+
+    def reserve(self, target: AnyPath) -> None:
+        """Finds out before a long run whether `target` can be written. The block must then write it."""
+        self._reserved[Path(target)] = self._draft(target)
 
     def path(self, target: AnyPath) -> Path:
         """An empty draft beside `target`, with the same suffix, that will take its place."""
+        return self._reserved.pop(Path(target), None) or self._draft(target)
+
+    def _draft(self, target: AnyPath) -> Path:
         place = Path(os.path.realpath(target))
         try:
             if place.exists():

@@ -46,12 +46,14 @@ class Timeline:
     def position(self, time_us: ArrayLike) -> Floats:
         return np.interp(np.asarray(time_us, float), self.time_us, self.index)
 
+    def changes(self) -> NDArray[np.intp]:
+        """The knots at which the rate changes by more than tracking the grid's frequency could change it."""
+        periods = np.diff(self.time_us) / np.diff(self.index)
+        return np.flatnonzero(np.abs(np.log(periods[1:] / periods[:-1])) > np.log(1.25)) + 1
+
     def sections(self, samples: int) -> list[Section]:
         """Neighbours at different rates share a sample. Where they share none, the recorder paused."""
-        steps = np.diff(self.index)
-        periods = np.diff(self.time_us) / steps
-        bends = np.flatnonzero(np.abs(np.log(periods[1:] / periods[:-1])) > np.log(1.25)) + 1
-        edges = [0, *bends.tolist(), len(steps)]
+        edges = [0, *self.changes().tolist(), len(self.index) - 1]
         found = []
         for a, b in pairwise(edges):
             first, intervals = int(self.index[a]), int(self.index[b] - self.index[a])
@@ -76,10 +78,19 @@ def _unwrapped_steps(stamps: Floats) -> Floats:
     return steps
 
 
+def _rounding(ticks: Floats) -> float:
+    """How many ticks a stamp may be from its sample's true time."""
+    steps = np.diff(ticks[:4096])
+    if np.count_nonzero(np.diff(steps)) > 0.1 * len(steps) > 2:
+        # Steps that keep changing are rounded, and some recorders round to far more than a tick.
+        return 1.01 * next((grain for grain in (1000, 100, 10) if not (steps % grain).any()), 1)
+    # At one tick a sample nothing is rounded, and a step of two is a lost sample.
+    return 0.25 if np.mean(steps == 1) > 0.99 else 1.01
+
+
 def _knots(ticks: Floats) -> NDArray[np.int64]:
     """The fewest samples between which the stamps are straight but for their rounding (Douglas and Peucker)."""
-    # At one tick a sample nothing is rounded, and a step of two is a lost sample.
-    tolerance = 0.25 if np.mean(np.diff(ticks[:4096]) == 1) > 0.99 else 1.01
+    tolerance = _rounding(ticks)
     knots, open_spans, work = [0], [(0, len(ticks) - 1)], 0
     while open_spans:
         a, b = open_spans.pop()
@@ -174,5 +185,10 @@ def read_timeline(header: Header, rows: Rows) -> Timeline:
         raise InputError(
             f"{rows.span.name}: lasts over {limits.MAX_DURATION_S:,.0f} s, the limit; "
             "check the header's sample rates and time multiplier"
+        )
+    if len(timeline.changes()) > limits.MAX_RATES:
+        raise InputError(
+            f"{rows.span.name}: its stamps change pace over {limits.MAX_RATES:,} times, the limit; "
+            "state the sample rate in the header"
         )
     return timeline

@@ -162,11 +162,11 @@ def find_candidates(
     if len(voltages) < 2 and len(currents) < 2:
         return Candidates(voltages, currents, [])
     evidence = _Evidence(record, voltages + currents, runs, frequency_hz)
+    voltages, currents = (_keep(groups, lambda group: not group.is_elsewhere) for groups in (voltages, currents))
+    voltages, currents = (_keep(groups, lambda group: not group.is_wave_only) for groups in (voltages, currents))
     voltages = _live_voltages(voltages, evidence, base_volts) if voltages else []
     currents = _live_currents(currents, evidence)
     live = {"voltage": _distinct(voltages, evidence), "current": _distinct(currents, evidence)}
-    voltages, currents = (_keep(groups, lambda group: not group.is_elsewhere) for groups in (voltages, currents))
-    voltages, currents = (_keep(groups, lambda group: not group.is_wave_only) for groups in (voltages, currents))
     # A name that every set bears tells nothing; nor does one line's having its own voltages, among others on a bus.
     pairs = [(voltage, current) for voltage in voltages for current in currents if _same_circuit(voltage, current)]
     if all(any(voltage == paired for paired, _ in pairs) for voltage in voltages):

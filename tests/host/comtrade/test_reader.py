@@ -85,10 +85,11 @@ def test_stamps_show_a_pause_and_the_step_between_two_rates(tmp_path):
     assert [(s.first, s.count, s.rate_hz) for s in record.sections] == [(0, 21, 1000), (20, 20, 100), (40, 20, 1000)]
 
 
-def test_rounded_stamps_give_an_even_rate(tmp_path):
-    stamps = (np.arange(3000) / 1.5625).astype(int)
+@pytest.mark.parametrize(("rate_hz", "grain_us"), [(1.5625e6, 1), (1200, 1), (1200, 1000), (600, 1000)])
+def test_rounded_stamps_give_an_even_rate(tmp_path, rate_hz, grain_us):
+    stamps = (np.arange(3000) * 1e6 / rate_hz / grain_us).astype(int) * grain_us
     record = read_record(save(tmp_path, header(rates=("0,3000",)), text_rows(range(3000), stamps)))
-    assert len(record.sections) == 1 and record.rate_hz == pytest.approx(1.5625e6, rel=1e-3)
+    assert len(record.sections) == 1 and record.rate_hz == pytest.approx(rate_hz, rel=1e-3)
 
 
 @pytest.mark.parametrize("padding", [b"\x1a" * 100, bytes(7), bytes(100)])
@@ -171,8 +172,9 @@ def test_names_survive_and_cannot_steer_a_terminal(tmp_path):
         (header(), "1" * (3 << 20), "row over 1 MB"),
         (header(rates=("0,4",)), ROWS, "time stamp is missing"),
         (header(("A,,,A", "B,,,A"), ("1000,50",), form="BINARY"), binary_rows(range(60)), "not numbered in order"),
+        (header(rates=("0,12000",)), text_rows([0] * 12000, np.cumsum([7, 70] * 6000)), "change pace"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_what_cannot_be_read_is_explained(tmp_path, cfg, dat, message):
     with pytest.raises(InputError, match=message):

@@ -85,6 +85,11 @@ def test_data_and_circuit_names_rule_out_other_sets(tmp_path, others):
     assert_primary(played(tmp_path, [*others, (trio("V? North", "V"), V), (trio("I? North", "A"), I)]))
 
 
+def test_the_far_ends_voltages_do_not_stand_in_for_dead_ones(tmp_path):
+    playback = played(tmp_path, [(trio("V? remote", "V"), V), (trio("V?", "V"), 0 * V), (trio("I?", "A"), I)])
+    assert playback.local.channels["va"] == "VA" and "far from the settings" in said(playback)
+
+
 def test_two_lines_are_listed_and_can_be_named(tmp_path):
     sets = [(trio("V? Bus", "V"), V), (trio("I? South", "A"), OTHER_I), (trio("I? North", "A"), I)]
     with pytest.raises(InputError, match=r"2 sets of currents.*\n  ia = 4, .*IA South.*\n  ia = 7, "):
