@@ -6,6 +6,8 @@
 
 #include "Vtop.h"
 #include "verilated.h"
+// The one part of Verilator's library that no other model needs.
+#include "verilated_save.cpp"
 #if VM_TRACE
 #include "verilated_vcd_c.h"
 #endif
@@ -64,6 +66,27 @@ struct Relay {
   static void keep(std::vector<uint32_t>& log, const uint32_t* entry) {
     log.insert(log.end(), entry, entry + kEntryLimbs);
   }
+};
+
+// Verilator's own streams save a model to a file. These two keep it in memory.
+struct Saver : VerilatedSerialize {
+  std::vector<uint8_t> bytes;
+
+  void flush() override {
+    bytes.insert(bytes.end(), m_bufp, m_cp);
+    m_cp = m_bufp;
+  }
+};
+
+struct Restorer : VerilatedDeserialize {
+  // The base class asks for more whenever it is near the end, so the end is padded.
+  explicit Restorer(std::vector<uint8_t>& bytes) {
+    bytes.resize(bytes.size() + bufferInsertSize());
+    m_cp = bytes.data();
+    m_endp = m_cp + bytes.size();
+  }
+
+  void fill() override {}
 };
 
 }  // namespace
@@ -131,6 +154,19 @@ int64_t relay_run(void* handle, const uint32_t* samples, int64_t count, int64_t 
 void relay_read_log(void* handle, int64_t log, uint32_t* entries) {
   const auto& kept = static_cast<Relay*>(handle)->logs[log];
   std::memcpy(entries, kept.data(), kept.size() * sizeof *entries);
+}
+
+// A second relay in the same state, with no trace.
+void* relay_copy(void* handle) {
+  Relay& original = *static_cast<Relay*>(handle);
+  Saver saver;
+  saver << original.top;
+  saver.flush();
+  auto* relay = new Relay;
+  Restorer restorer(saver.bytes);
+  restorer >> relay->top;
+  relay->samples = original.samples;
+  return relay;
 }
 
 void relay_close(void* handle) {

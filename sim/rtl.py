@@ -1,5 +1,6 @@
 """The compiled gateware as an engine."""
 
+import copy
 import ctypes
 import weakref
 from collections.abc import Sequence
@@ -28,7 +29,8 @@ class RtlEngine:
     """The core's Verilog, compiled, reset and loaded with `writes`, given as (address, data).
 
     Engines are independent, and `process` releases the GIL. `trace` gets a VCD of the ports of the core and of its
-    stages, with sample n at n microseconds; it is whole once the engine is closed.
+    stages, with sample n at n microseconds; it is whole once the engine is closed. `copy.deepcopy` gives a second
+    engine in the same state, without the trace.
     """
 
     def __init__(self, design: Design, writes: Sequence[tuple[int, int]], trace: Path | None = None) -> None:
@@ -55,6 +57,14 @@ class Simulation:
         if not self._handle:
             raise InputError(f"{trace}: cannot write the trace; name a file in a folder that you can write to")
         self.close = weakref.finalize(self, library.relay_close, self._handle)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Simulation":
+        if not self.close.alive:
+            raise ValueError("the engine is closed")
+        twin = copy.copy(self)
+        twin._handle = self._library.relay_copy(self._handle)
+        twin.close = weakref.finalize(twin, self._library.relay_close, twin._handle)
+        return twin
 
     def run(self, samples: Limbs) -> tuple[NDArray[np.uint16], list[Limbs], int]:
         """A result for each sample, the entries of each log, and the `lost` port."""
@@ -105,10 +115,12 @@ def compile_core(verilog: str, trace: bool = False) -> ctypes.CDLL:
         files = {"trace.vlt": trace_marked(verilog, "driver.core"), **files}
     defines = {"CLOCKS_PER_SAMPLE": CLOCKS_PER_SAMPLE}
     harness = _HERE.with_suffix(".cpp")
-    library = load_library(compile_model(files, harness, top="driver", defines=defines, trace=trace))
+    model = compile_model(files, harness, top="driver", defines=defines, trace=trace, verilator_flags=["--savable"])
+    library = load_library(model)
     pointer, count = ctypes.c_void_p, ctypes.c_int64
     library.relay_open.argtypes, library.relay_open.restype = [pointer, count, ctypes.c_char_p], pointer
     library.relay_run.argtypes, library.relay_run.restype = [pointer, pointer, count, count, pointer, pointer], count
     library.relay_read_log.argtypes, library.relay_read_log.restype = [pointer, count, pointer], None
+    library.relay_copy.argtypes, library.relay_copy.restype = [pointer], pointer
     library.relay_close.argtypes, library.relay_close.restype = [pointer], None
     return library

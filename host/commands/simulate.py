@@ -1,7 +1,7 @@
 """`linerelay simulate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -15,16 +15,21 @@ def command(
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write both ends' records and line.toml.")],
+    closed_loop: Annotated[
+        bool, typer.Option("--closed-loop", help="Run a relay at each end, whose trip opens its breaker.")
+    ] = False,
+    engine: Annotated[
+        Literal["rtl", "fixed", "float"] | None,
+        typer.Option(help="Those relays: the compiled gateware (the default), its golden model, or that unrounded."),
+    ] = None,
 ) -> None:
     """Simulate a fault or another event, and write records that are ready for replay.
 
     Example: linerelay simulate example --out run
     """
-    import shlex
+    from ..simulate import replay_command, simulate
 
-    from ..simulate import simulate
-
-    result = simulate(scenario, out)
+    result = simulate(scenario, out, closed_loop=closed_loop, engine=engine)
     truth = result.truth
     print(f"Simulated {result.scenario.duration_s * 1e3:,.6g} ms at {result.rate_hz:,.7g} samples a second.")
     if truth.fault_s is not None and truth.place is not None:
@@ -33,5 +38,13 @@ def command(
             f"Fault {truth.fault_type} through {truth.resistance_ohm:g} ohm, "
             f"{where} the {truth.place.replace('_', ' ')}, at {truth.fault_s * 1e3:.3f} ms."
         )
-    local, remote, settings = (shlex.quote(str(out / name)) for name in ("local.cfg", "remote.cfg", "line.toml"))
-    print(f"Replay it with: linerelay replay {local} --remote {remote} --settings {settings}")
+    for end, clearing in result.clearing.items():
+        if clearing.trip_s is None:
+            print(f"The {end} relay did not trip.")
+            continue
+        poles = (
+            f"{pole} {'still closed' if time_s is None else f'open at {time_s * 1e3:.3f} ms'}"
+            for pole, time_s in zip("ABC", clearing.opened_s, strict=True)
+        )
+        print(f"The {end} relay tripped by {clearing.element} at {clearing.trip_s * 1e3:.3f} ms: {', '.join(poles)}.")
+    print(f"Replay it with: {replay_command(out)}")

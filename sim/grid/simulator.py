@@ -67,18 +67,23 @@ class Simulator:
         return tuple(opened[pole] / STEPS_PER_S if pole in opened else None for pole in self._poles(end))
 
 
-def simulate(scenario: Scenario) -> tuple[Floats, Floats]:
-    """The local and the remote record of a whole scenario, laid out as `Simulator`'s, at `recorder.rate_hz`."""
-    from .converters import Converters
-    from .stepper import Stepper
-
-    rate_hz = scenario.recorder.rate_hz
-    count = max(round(scenario.duration_s * rate_hz), 1)
+def record_length(scenario: Scenario) -> int:
+    """In samples. A record that would not fit in memory is refused."""
+    count = max(round(scenario.duration_s * scenario.recorder.rate_hz), 1)
     if count > MOST_SAMPLES:
         raise InputError(
             f"duration_s and recorder.rate_hz ask for {count:,} samples, and a record holds {MOST_SAMPLES:,}; "
             "lower either"
         )
+    return count
+
+
+def simulate(scenario: Scenario) -> tuple[Floats, Floats]:
+    """The local and the remote record of a whole scenario, laid out as `Simulator`'s, at `recorder.rate_hz`."""
+    from .converters import Converters
+    from .stepper import Stepper
+
+    rate_hz, count = scenario.recorder.rate_hz, record_length(scenario)
     stepper, stride = Stepper(scenario), STEPS_PER_S / rate_hz
     converters = [Converters(scenario, side, rate_hz) for side in range(2)]
     records = np.empty((count, 6)), np.empty((count, 6))

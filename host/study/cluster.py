@@ -1,0 +1,140 @@
+"""Runs cases on Dask."""
+
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ...golden.errors import InputError, ToolError
+from ...sim.engine import EngineName
+from .measure import Row, row_of
+from .plan import Case
+from .store import code_digest
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+LOOPBACK = "127.0.0.1"
+CONNECT_S = 10
+PATIENCE_S = 120
+"""How long a study waits while its scheduler has no worker."""
+QUEUED = 3
+"""Cases on the cluster for each thread. The rest wait here, so that neither workers nor scheduler grow with a study."""
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_NO_PROFILER = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
+
+
+def _work(case: Case, engine: EngineName, digest: str) -> Row:
+    if digest != code_digest():
+        raise ToolError("a worker has another version of linerelay; install the same one on every machine")
+    return row_of(case, engine)
+
+
+@dataclass(frozen=True)
+class Cluster:
+    client: "Client"
+    check: Callable[[], None] = lambda: None
+    """Raises if no worker can ever come."""
+
+    def rows(self, cases: Iterable[Case], engine: EngineName) -> Iterator[Row]:
+        """In the order in which they finish. Dask runs a lost worker's cases again."""
+        from distributed import KilledWorker, wait
+        from distributed.client import FutureCancelledError
+
+        waiting, running = iter(cases), set[Any]()
+        threads, counted_s, staffed_s = 0, -PATIENCE_S * 1.0, time.monotonic()
+        try:
+            while True:
+                if (now_s := time.monotonic()) > counted_s + 1 or not threads:
+                    threads, counted_s = sum(self.client.nthreads().values()), now_s
+                    staffed_s = now_s if threads else staffed_s
+                    self.check()
+                if now_s > staffed_s + PATIENCE_S:
+                    raise ToolError(
+                        f"the scheduler has had no worker for {PATIENCE_S} s; start one, and run this again"
+                    )
+                while len(running) < QUEUED * max(threads, 1) and (case := next(waiting, None)):
+                    running.add(self.client.submit(_work, case, engine, code_digest(), pure=False))
+                if not running:
+                    return
+                try:
+                    finished, running = wait(running, timeout=1, return_when="FIRST_COMPLETED")
+                except TimeoutError:
+                    continue
+                yield from (future.result() for future in finished)
+        except KilledWorker:
+            raise ToolError("workers keep dying on one case; see their logs, then run this again to resume") from None
+        except ImportError as error:
+            raise ToolError(f"{error} on the cluster; install linerelay on the scheduler and every worker") from None
+        except (OSError, FutureCancelledError):
+            raise ToolError("lost the scheduler; run the same command again to resume") from None
+        except Exception:
+            if self.client.status == "running":
+                raise
+            raise ToolError("lost the scheduler; run the same command again to resume") from None
+
+
+def start_worker(address: str, **streams: Any) -> subprocess.Popen[bytes]:
+    """A program of its own: `multiprocessing` would run the caller's script again in it. It ends with its scheduler."""
+    command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", address, "--host", LOOPBACK]
+    command += ["--nthreads=1", "--no-nanny", "--memory-limit=0", "--death-timeout=60"]
+    command += ["--no-dashboard", f"--dashboard-address={LOOPBACK}:0"]
+    # In a session of its own, so that Ctrl-C reaches only the study, which then ends it.
+    return subprocess.Popen(
+        command,
+        env=os.environ | _ONE_THREAD | _NO_PROFILER,
+        stdin=subprocess.DEVNULL,
+        start_new_session=True,
+        **streams,
+    )
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[Cluster]:
+    """A scheduler in this process and workers beside it, all on the loopback interface, with no dashboard."""
+    import dask
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
+        log = stack.enter_context(tempfile.TemporaryFile())
+        processes: list[subprocess.Popen[bytes]] = []
+        web = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+        scheduler = stack.enter_context(
+            LocalCluster(
+                n_workers=0, host=LOOPBACK, protocol="tcp", scheduler_kwargs=web, silence_logs=logging.CRITICAL
+            )
+        )
+        for _ in range(workers):
+            processes.append(start_worker(scheduler.scheduler_address, stdout=log, stderr=log))
+            stack.callback(processes[-1].wait)
+            stack.callback(processes[-1].kill)
+
+        def check() -> None:
+            if all(process.poll() is not None for process in processes):
+                log.seek(0)
+                last = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+                raise ToolError(f"every worker has ended, the last with `{last}`; run this again to resume")
+
+        yield Cluster(stack.enter_context(Client(scheduler, set_as_default=False)), check)
+
+
+@contextmanager
+def remote_cluster(address: str) -> Iterator[Cluster]:
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (ValueError, TypeError, AssertionError, OverflowError):
+        raise InputError(f"{address!r} is no scheduler's address; write it as tcp://HOST:8786") from None
+    except (OSError, RuntimeError):
+        raise ToolError(f"no scheduler answers at {address}; start one with `dask scheduler`") from None
+    with client:
+        yield Cluster(client)
