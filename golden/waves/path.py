@@ -54,7 +54,8 @@ class WavePath:
         if not self._enabled:
             entry = Ticks.none(5, length).carrying(np.zeros((0, 5), self._design.dtype))
             return WaveOutputs(np.zeros((length, 3), np.int64), entry, *np.zeros((4, length), np.bool_))
-        inputs = samples.astype(self._design.dtype, copy=False), time, far_front, link_healthy.astype(np.bool_)
+        samples = samples.astype(self._design.dtype, copy=False)
+        inputs: list[Words] = [samples, time, far_front, link_healthy.astype(np.bool_)]
         if length <= CHUNK_SAMPLES:
             return self._chunk(*inputs)
         chunks = [

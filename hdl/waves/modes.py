@@ -19,7 +19,7 @@ class Modes(WaveStage):
         m = Module()
         with m.If(self.strobe):
             for name in MODES:
-                quantity, _, first, second = name
+                quantity, _, first, second = list(name)
                 m.d.sync += self.modes[name].eq(self.samples[quantity + first] - self.samples[quantity + second])
         return m
 

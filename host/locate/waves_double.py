@@ -15,6 +15,7 @@ SPEED_DOUBT = 0.012
 
 CLOCK_DOUBT_US = 3
 ECHO_LIKENESS = 0.8
+AGREEING, OPPOSITE = 0.2, -0.4
 
 LENGTH_SHARE = 0.5
 """A travel time that differs from the setting may mean a wrong speed or a wrong length. From currents alone, as real
@@ -45,6 +46,12 @@ def _pair(
     return local, max(remotes, key=lambda remote: remote.size)
 
 
+def _agreement(local: Capture, remote: Capture) -> float:
+    """The cosine of the angle between the two ends' incident fronts."""
+    here, there = (step(capture, capture.incident) for capture in (local, remote))
+    return float(here @ there / max(float(np.linalg.norm(here) * np.linalg.norm(there)), 1e-12))
+
+
 def _objection(local: Capture, remote: Capture, travel_us: float) -> str | None:
     """Why these fronts did not come from one place on the line."""
     doubt_us = CLOCK_DOUBT_US + SPEED_DOUBT * travel_us
@@ -58,14 +65,14 @@ def _objection(local: Capture, remote: Capture, travel_us: float) -> str | None:
             return f"the {name} front is too slow to time"
         if capture.has_voltage and outward_ratio(capture) > BEHIND_RATIO:
             return f"the front came from behind the {name} relay"
-    if local.has_voltage and remote.has_voltage:
-        here, there = (step(capture, capture.incident) for capture in (local, remote))
-    else:
-        here, there = (step(capture, capture.amps) for capture in (local, remote))
-    if here @ there > 0.2 * np.linalg.norm(here) * np.linalg.norm(there):
+    agreement = _agreement(local, remote)
+    if agreement > AGREEING:
         return None
-    # One recorder may be wired the other way round. Then both ends still hear the nearer bus's reflection.
-    if echo_us > 4 * doubt_us and all(has_front(capture, echo_us, doubt_us) for capture in (local, remote)):
+    # No wave that passed through has such times. Each end may have timed a different aerial mode. Or one recorder is
+    # wired the other way round, and then both ends still hear the nearer bus's reflection.
+    if echo_us > 4 * doubt_us and (
+        agreement > OPPOSITE or all(has_front(capture, echo_us, doubt_us) for capture in (local, remote))
+    ):
         return None
     return "the two ends' polarities disagree, as for a wave that passed through"
 
@@ -101,7 +108,7 @@ def locate_double(
         return WaveLocation(None, objection)
 
     here, there = (step(capture, capture.incident) for capture in pair)
-    sign = 1 if here @ there >= 0 else -1
+    sign = 1 if _agreement(local, remote) > OPPOSITE else -1
     mode = here + sign * there
     apart_us = _apart_us(local.time_us + arrival_us(local, mode), remote.time_us + arrival_us(remote, sign * mode))
     measured_us = _measured_travel_us(pair, mode, apart_us, travel_us)

@@ -35,7 +35,6 @@ class Capture:
 
     count: int
     time_us: float
-    sector: int
     spike_us: int | None
     """When the thesis's spikes came, on the same clock, if voltage and current were opposed."""
     timer_us: int | None
@@ -44,8 +43,6 @@ class Capture:
     volts: Floats
     """All zero unless the voltage sensor passes fronts."""
     amps: Floats
-    code: float
-    """A step of the current converter, in the same unit."""
 
     @property
     def has_head(self) -> bool:
@@ -79,7 +76,7 @@ def _since(counts: Words, count: int) -> Words:
 def _capture(rows: Words, settings: Settings) -> Capture:
     count, _, kind, fraction, low, high = (int(word) for word in rows[0])
     time = low % (1 << 16) + (high % (1 << 16) << 16)
-    lead, sector = divmod(kind, 1 << SECTOR_BITS)
+    lead = kind >> SECTOR_BITS
     ends = np.flatnonzero(rows[:, 1] == Tag.END)
     timer = int(rows[ends[0], 2]) if len(ends) else 0
     waves = rows[1 : ends[0] if len(ends) else None]
@@ -98,13 +95,11 @@ def _capture(rows: Words, settings: Settings) -> Capture:
     return Capture(
         count=count,
         time_us=time / (1 << TIME_FRACTION_BITS),
-        sector=sector,
         spike_us=None if lead == NO_LEAD else (time >> TIME_FRACTION_BITS) - lead,
         timer_us=timer or None,
         after_us=grid - PEAK_AT - fraction / (1 << FRACTION_BITS),
         volts=modes[:, :2] @ CLARKE * volt,
         amps=modes[:, 2:] @ CLARKE * code / 2,
-        code=code,
     )
 
 

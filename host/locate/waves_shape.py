@@ -58,7 +58,7 @@ def outward_ratio(capture: Capture) -> float:
     """Outgoing over incident wave. A bus that only reflects keeps it under 1."""
     front = (capture.after_us > FRONT_US[0]) & (capture.after_us < 3)
     incident, outgoing = (np.linalg.norm(changes(wave)[front]) for wave in (capture.incident, capture.outgoing))
-    return float(outgoing / max(incident, 1e-9))
+    return float(outgoing) / max(float(incident), 1e-9)
 
 
 def arrival_us(capture: Capture, mode: Floats) -> float:
@@ -126,7 +126,7 @@ class Echoes:
         self._front = self._outgoing[: stop - first]
 
     def _returned(self, modes: Floats) -> Floats:
-        return -sum(np.correlate(self._incident @ mode, self._front @ mode, "valid") for mode in modes)
+        return -np.sum([np.correlate(self._incident @ mode, self._front @ mode, "valid") for mode in modes], axis=0)
 
     def candidates(self, shortest_us: float) -> list[Echo]:
         returned, sent = self._returned(np.eye(2)), (self._front**2).sum()
@@ -141,7 +141,7 @@ class Echoes:
                 later, earlier = self._incident[lag:], self._outgoing[:-lag]
                 reach = -(later * earlier).sum() / np.sqrt(power[lag:].sum() * (earlier**2).sum())
                 likeness = returned[lag] / np.sqrt(heard[lag] * sent)
-                found.append(Echo(vertex(returned, lag), returned[lag] / sent, likeness, reach))
+                found.append(Echo(vertex(returned, int(lag)), returned[lag] / sent, likeness, reach))
         return found
 
     def lag_us(self, mode: Floats, about_us: float, within_us: float, sign: int = 1) -> tuple[float, float] | None:

@@ -114,6 +114,12 @@ def test_opposite_polarities_are_withheld_unless_both_ends_hear_the_reflection()
     assert locate_double(local, remote, CURRENTS).km == pytest.approx(30, abs=0.2)
 
 
+def test_ends_that_time_different_aerial_modes_are_not_opposite():
+    local = logged(CURRENTS, {1000: 1}, phases=(1, 0, -1), rise_us=1.5)
+    remote = logged(CURRENTS, {1133.4: 1}, phases=(0.5, -1, 0.5), rise_us=1.5)
+    assert locate_double(local, remote, CURRENTS).km == pytest.approx(30, abs=0.05)
+
+
 @pytest.mark.parametrize("late_us", [345, 1900])
 def test_ends_too_far_apart_are_withheld(late_us):
     location = locate_double(logged(LINE, {600: 1}), logged(LINE, {600 + late_us: 1}), LINE)
