@@ -18,20 +18,40 @@ def command(
     ] = "rtl",
     port: Annotated[str | None, typer.Option(help="A board's serial device, in place of the local engine.")] = None,
     from_s: Annotated[
-        float | None, typer.Option("--from", help="Start here, in seconds from the first sample.")
+        float | None, typer.Option("--from", metavar="SECONDS", help="Start here, in seconds from the first sample.")
     ] = None,
-    to_s: Annotated[float | None, typer.Option("--to", help="Stop here.")] = None,
+    to_s: Annotated[float | None, typer.Option("--to", metavar="SECONDS", help="Stop here.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-    trace: Annotated[Path | None, typer.Option(help="Write the gateware's signals to this VCD file.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a report: one page that opens offline.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.cfg", help="Write a COMTRADE record with the relay's states as digital channels."),
+    ] = None,
+    trace: Annotated[
+        Path | None, typer.Option(metavar="FILE.vcd", help="Write the gateware's signals, for a waveform viewer.")
+    ] = None,
 ) -> None:
     """Play a fault record through the relay: whether and when it trips, the fault's type and its distance.
 
-    Example: linerelay replay local.cfg --remote remote.cfg --settings line.toml
+    Example: linerelay replay local.cfg --remote remote.cfg --settings line.toml --report fault.html
     """
     import json
 
     from ..replay import replay
     from ..replay.summary import summary
 
-    result = replay(record, settings, remote=remote, engine=engine, port=port, from_s=from_s, to_s=to_s, trace=trace)
+    result = replay(
+        record,
+        settings,
+        remote=remote,
+        engine=engine,
+        port=port,
+        from_s=from_s,
+        to_s=to_s,
+        report=report,
+        out=out,
+        trace=trace,
+    )
     typer.echo(json.dumps(result.as_json(), indent=2) if as_json else summary(result))

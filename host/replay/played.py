@@ -1,0 +1,55 @@
+"""A finished replay, as its output files need it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...golden.formats import SAMPLE_RATE_HZ
+from ...sim.relay import Logs
+from ..comtrade import Record
+from ..feed import Feed
+from ..feed.naming import unit_of
+from .events import Timeline
+from .result import Result
+from .spans import Spans, spans
+
+
+@dataclass(frozen=True)
+class End:
+    """One relay: what it was given, and what it logged."""
+
+    name: str
+    record: Record
+    feed: Feed
+    logs: Logs
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline.of(self.logs.events)
+
+    def spans(self, state: str) -> Spans:
+        return spans(self.timeline, self.timeline.states[state], self.feed)
+
+    @property
+    def period_us(self) -> float:
+        """The record's own."""
+        return SAMPLE_RATE_HZ / self.feed.rate_hz
+
+    @property
+    def has_amperes(self) -> bool:
+        """A record in per unit of something unknown is scaled to suit the converters."""
+        used = [channel for channel in self.record.analog if channel.id == self.feed.channels["ia"]]
+        return any(unit_of(channel).factor is not None for channel in used)
+
+
+@dataclass(frozen=True)
+class Played:
+    """`ends` holds the local one, and then the remote one if it took part. `engine` is a name, or "board"."""
+
+    result: Result
+    ends: list[End]
+    engine: str
+    same_clock: bool
+
+    @property
+    def local(self) -> End:
+        return self.ends[0]
