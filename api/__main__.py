@@ -1,0 +1,6 @@
+"""`python -m linerelay`."""
+
+from .host.cli import main
+
+if __name__ == "__main__":
+    main()
