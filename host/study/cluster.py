@@ -2,13 +2,13 @@
 
 import logging
 import os
+import queue
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ...golden.errors import InputError, ToolError
@@ -18,7 +18,7 @@ from .plan import Case
 from .store import code_digest
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 LOOPBACK = "127.0.0.1"
 CONNECT_S = 10
@@ -37,46 +37,58 @@ def _work(case: Case, engine: EngineName, digest: str) -> Row:
     return row_of(case, engine)
 
 
-@dataclass(frozen=True)
 class Cluster:
-    client: "Client"
-    check: Callable[[], None] = lambda: None
-    """Raises if no worker can ever come."""
+    """`check` raises if no worker can ever come."""
+
+    def __init__(self, client: "Client", check: Callable[[], None] = lambda: None) -> None:
+        self.client, self._check = client, check
+        self._threads = 0
+        self._counted_s = self._staffed_s = time.monotonic()
+
+    def _room(self) -> int:
+        """How many cases the cluster should hold now."""
+        now_s = time.monotonic()
+        if now_s > self._counted_s + 1 or not self._threads:
+            self._check()
+            self._threads, self._counted_s = sum(self.client.nthreads().values()), now_s
+        if self._threads:
+            self._staffed_s = now_s
+        elif now_s > self._staffed_s + PATIENCE_S:
+            raise ToolError(f"the scheduler has had no worker for {PATIENCE_S} s; start one, and run this again")
+        return QUEUED * max(self._threads, 1)
+
+    def _rows(self, cases: Iterator[Case], engine: EngineName) -> Iterator[Row]:
+        running: set[Future] = set()
+        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        while True:
+            room = self._room()
+            while len(running) < room and (case := next(cases, None)):
+                future = self.client.submit(_work, case, engine, code_digest(), pure=False)
+                running.add(future)
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=1)
+            except queue.Empty:
+                continue
+            running.remove(future)
+            yield future.result()
 
     def rows(self, cases: Iterable[Case], engine: EngineName) -> Iterator[Row]:
         """In the order in which they finish. Dask runs a lost worker's cases again."""
-        from distributed import KilledWorker, wait
-        from distributed.client import FutureCancelledError
+        from distributed import CancelledError, KilledWorker
+        from distributed.comm import CommClosedError
 
-        waiting, running = iter(cases), set[Any]()
-        threads, counted_s, staffed_s = 0, -PATIENCE_S * 1.0, time.monotonic()
         try:
-            while True:
-                if (now_s := time.monotonic()) > counted_s + 1 or not threads:
-                    threads, counted_s = sum(self.client.nthreads().values()), now_s
-                    staffed_s = now_s if threads else staffed_s
-                    self.check()
-                if now_s > staffed_s + PATIENCE_S:
-                    raise ToolError(
-                        f"the scheduler has had no worker for {PATIENCE_S} s; start one, and run this again"
-                    )
-                while len(running) < QUEUED * max(threads, 1) and (case := next(waiting, None)):
-                    running.add(self.client.submit(_work, case, engine, code_digest(), pure=False))
-                if not running:
-                    return
-                try:
-                    finished, running = wait(running, timeout=1, return_when="FIRST_COMPLETED")
-                except TimeoutError:
-                    continue
-                yield from (future.result() for future in finished)
+            yield from self._rows(iter(cases), engine)
         except KilledWorker:
             raise ToolError("workers keep dying on one case; see their logs, then run this again to resume") from None
         except ImportError as error:
             raise ToolError(f"{error} on the cluster; install linerelay on the scheduler and every worker") from None
-        except (OSError, FutureCancelledError):
-            raise ToolError("lost the scheduler; run the same command again to resume") from None
-        except Exception:
-            if self.client.status == "running":
+        except Exception as error:
+            # Dask has many errors for a scheduler that is gone.
+            if self.client.status == "running" and not isinstance(error, CommClosedError | CancelledError):
                 raise
             raise ToolError("lost the scheduler; run the same command again to resume") from None
 
