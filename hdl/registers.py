@@ -32,7 +32,8 @@ class RegisterBank(wiring.Component):
         term = registered(m, (self.write.payload.address + self.write.payload.data)[:DATA_BITS], "term")
         begins, starts = (registered(m, self.write.payload.address == at, f"at{at}") for at in (BEGIN, START))
 
-        total, missing = Signal(DATA_BITS), Signal(range(self._words + 1), init=self._words)
+        total = Signal(DATA_BITS)
+        missing = Signal(range(self._words + 1), init=self._words)
         with m.If(writes):
             m.d.sync += self.valid.eq(starts & (missing == 0) & (word == total))
             with m.If(begins | starts):
