@@ -25,6 +25,7 @@ CYCLES = np.arange(-3 * CYCLE_SAMPLES, 4 * CYCLE_SAMPLES)[:, None] / CYCLE_SAMPL
 AFTER = CYCLES[:, 0] >= 0
 ANGLES = np.radians(np.arange(0, 180, 15))
 LOAD = 0.1
+RISEN = 0.9
 SETTLED_WITHIN = 0.05
 OFFSET_CYCLES = 2
 """The time constant of the offset. The mimic is set to twice that, since one that matches leaves nothing."""
@@ -37,7 +38,7 @@ QUOTED_HZ = 2
 
 @dataclass(frozen=True)
 class Curves:
-    """For the page. The first two are the magnitude after the fault, for a current that starts from zero."""
+    """For the page. The first two are the magnitude after the fault, for a fault at a current zero and at a peak."""
 
     step: Floats
     offset: Floats
@@ -85,6 +86,7 @@ def _arithmetic_percent(settings: Settings, design: Design) -> float:
 
 def compare(name: str, phasors: Phasors, case: Case, design: Design) -> tuple[Estimator, Curves]:
     frequency_hz, true = case.settings.line.frequency_hz, _turning()
+    sample_ms = 1e3 / CYCLE_SAMPLES / frequency_hz
     fault = np.where(CYCLES >= 0, true, LOAD * true).real
     step = estimate(phasors, fault)[AFTER]
     unsettled = np.flatnonzero(np.abs(step - true[AFTER]).max(axis=1) > SETTLED_WITHIN)
@@ -105,7 +107,8 @@ def compare(name: str, phasors: Phasors, case: Case, design: Design) -> tuple[Es
     figures = Estimator(
         name=name,
         in_gateware=phasors.in_gateware,
-        settle_ms=float((unsettled.max(initial=-1) + 1) * 1e3 / CYCLE_SAMPLES / frequency_hz),
+        rise_ms=float(np.argmax(np.abs(step[:, 0]) > RISEN) * sample_ms),
+        settle_ms=float((unsettled.max(initial=-1) + 1) * sample_ms),
         overshoot_percent=round(max(0.0, float(100 * (np.abs(step).max() - 1))), 9),
         dc_offset_percent=float(_worst_percent((bare - true)[late])[0]),
         dc_offset_mimic_percent=float(_worst_percent((mimicked - true)[late])[0]),

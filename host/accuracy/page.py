@@ -94,7 +94,7 @@ def _estimators(found: Accuracy, curves: Mapping[str, Curves], frequency_hz: flo
             lines(times_ms, [one.offset for one in each]),
             "ms from the fault",
             "magnitude",
-            "The same current, fully offset, with no DC removal.",
+            "A fully offset fault current, with no DC removal.",
         ),
         _figure(
             lines(orders, harmonics, mode="lines+markers"),

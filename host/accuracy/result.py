@@ -66,7 +66,8 @@ class Outcome:
 class WordLength:
     """A design with `bits` in its converters, coefficients and phasors alike.
 
-    Errors are the worst total vector error at nominal voltage. The three `_only` designs keep 18 bits elsewhere.
+    Errors are the worst total vector error at nominal voltage. Behind `converter_only` the arithmetic is exact;
+    the other two keep 18 bits elsewhere.
     """
 
     bits: int
@@ -90,6 +91,7 @@ class Estimator:
 
     name: str
     in_gateware: bool
+    rise_ms: float
     settle_ms: float
     overshoot_percent: float
     dc_offset_percent: float

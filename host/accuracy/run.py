@@ -41,7 +41,9 @@ def _measure(
                 )
             results = comparison.add(case)
             outcomes.append(outcome(case.name, *(whole or results)))
-            exact.append((case, results[1]))
+            # Two relays in step take ten times as long as one, so they are swept only where they are all there is.
+            if len(cases) == 1 or case.playback.remote is None:
+                exact.append((case, results[1]))
             warnings += (whole or results)[0].warnings
             advance(1)
         for length in bits:

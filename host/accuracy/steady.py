@@ -39,20 +39,24 @@ class Steady:
             self._known[design, rounds_codes] = list(tap.phasors())
         return self._known[design, rounds_codes]
 
-    def _worst_percent(self, design: Design, references: list[Signal]) -> NDArray[np.float64]:
+    def _worst_percent(self, signals: list[Signal], references: list[Signal]) -> NDArray[np.float64]:
         worst = []
-        for signal, reference in zip(self._phasors(design), references, strict=True):
+        for signal, reference in zip(signals, references, strict=True):
             error = difference(signal, reference)
             worst.append(np.abs(error.values[error.times_s > SETTLED_S]).max() / np.abs(reference.values[-1]).mean())
         return 100 * np.array(worst)
 
     def arithmetic_percent(self, design: Design) -> NDArray[np.float64]:
         """Of the voltages and of the currents, against exact arithmetic on the same codes."""
-        return self._worst_percent(design, self._phasors(replace(design, rounds=False), rounds_codes=True))
+        return self._worst_percent(
+            self._phasors(design), self._phasors(replace(design, rounds=False), rounds_codes=True)
+        )
 
     def total_percent(self, design: Design) -> float:
-        """Of the voltages, against floating point."""
-        return float(self._worst_percent(design, self._phasors(Design(rounds=False)))[0])
+        """Of the voltages, against floating point. The codes are rounded, even if nothing else is."""
+        return float(
+            self._worst_percent(self._phasors(design, not design.rounds), self._phasors(Design(rounds=False)))[0]
+        )
 
 
 def arithmetic_percent(settings: Settings, design: Design) -> tuple[float, float]:

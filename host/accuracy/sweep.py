@@ -20,7 +20,7 @@ def word_length(bits: int, steady: Steady, exact: list[tuple[Case, Result]]) -> 
     return WordLength(
         bits=bits,
         error_percent=steady.total_percent(design),
-        converter_only_percent=steady.total_percent(Design(bits, most, most)),
+        converter_only_percent=steady.total_percent(Design(bits, rounds=False)),
         coefficients_only_percent=steady.total_percent(Design(most, bits, most)),
         phasors_only_percent=steady.total_percent(Design(most, most, bits)),
         agreeing=sum(one.agrees for one in outcomes),

@@ -100,10 +100,10 @@ def sweep_table(found: Accuracy) -> Table:
             "Multipliers",
         ),
         rows,
-        "Total vector error at nominal voltage, with all three words at this length, and with each alone while the "
-        "others keep 18 bits. Then, with all three: the cases that agree with floating point on trip and type, and the "
-        "largest differences. LUTs and multipliers are by Yosys for an ECP5, of only the stages that the word lengths "
-        "size: front end, wave path, decimator, row engine and phasor recorder.",
+        "Total vector error at nominal voltage: all three words at this length, the converter before exact "
+        "arithmetic, and each other word while the rest keep 18 bits. Then, with all three: the cases that agree with "
+        "floating point on trip and type, and the largest differences. LUTs and multipliers are by Yosys for an ECP5, "
+        "of only the stages that the word lengths size: front end, wave path, decimator, row engine and recorder.",
     )
 
 
@@ -111,7 +111,7 @@ def estimator_table(found: Accuracy) -> Table:
     rows = [
         (
             one.name,
-            *(format(value, ".1f") for value in (one.settle_ms, one.overshoot_percent)),
+            *(format(value, ".1f") for value in (one.rise_ms, one.settle_ms, one.overshoot_percent)),
             *(format(value, ".2f") for value in (one.dc_offset_percent, one.dc_offset_mimic_percent)),
             *(format(one.harmonic_percent[number], ".2f") for number in QUOTED_HARMONICS),
             format(one.off_nominal_percent, ".2f"),
@@ -121,6 +121,7 @@ def estimator_table(found: Accuracy) -> Table:
     return Table(
         (
             "Estimator",
+            "Rises ms",
             "Settles ms",
             "Overshoot %",
             "Offset %",
@@ -131,10 +132,11 @@ def estimator_table(found: Accuracy) -> Table:
             "Off nominal %",
         ),
         rows,
-        f"Bare, at the worst of {len(estimators.ANGLES)} angles. Settling to {estimators.SETTLED_WITHIN:.0%} "
-        f"after a tenfold step; vector error from {estimators.OFFSET_FROM_CYCLES} cycles into a DC offset, and with "
-        f"{estimators.HARMONIC_SHARE:.0%} of a harmonic; error of magnitude {estimators.QUOTED_HZ} Hz off nominal, "
-        "with no frequency tracking.",
+        f"With no filter or frequency tracking. A tenfold step: the rise to {estimators.RISEN:.0%} from a current "
+        f"zero and, like all else at the worst of {len(estimators.ANGLES)} angles, settling to "
+        f"{estimators.SETTLED_WITHIN:.0%}. Vector error from {estimators.OFFSET_FROM_CYCLES} cycles into a DC offset, "
+        f"and with {estimators.HARMONIC_SHARE:.0%} of a harmonic. Error of magnitude {estimators.QUOTED_HZ} Hz off "
+        "nominal.",
     )
 
 
