@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from importlib.metadata import distribution, version
 from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
@@ -11,6 +12,7 @@ from .blocks import Section, Table
 from .figures import specification
 
 _NUMBER = re.compile(r"[-+−±<>≤≥]?\s?\.?\d")
+_PLOTLY = "plotly/package_data/plotly.min.js"
 _BLANKS = ("", "-", "–", "—")
 
 
@@ -48,7 +50,7 @@ def render(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
         style=_own("page.css"),
         script=_own("page.js"),
         # Read as a file, because importing Plotly takes longer than all the rest.
-        plotly=distribution("plotly").locate_file("plotly/package_data/plotly.min.js").read_text("utf-8"),
+        plotly=Path(str(distribution("plotly").locate_file(_PLOTLY))).read_text("utf-8"),
     )
     # A file's name may hold bytes that are no text.
     return page.encode(errors="replace").decode()

@@ -1,9 +1,32 @@
 """A result in words."""
 
+from collections import Counter
+
+from .events import Event
 from .result import Result
 
 MOST_EVENTS = 24
 QUIET_EVENTS = ("ready", "time_good", "link_healthy")
+
+
+def telling_events(result: Result, most: int) -> tuple[dict[Event, int], int]:
+    """Events in order, each with how often it came within a cycle; and how many more there are.
+
+    Where there are too many, the first of each name stays, and then those nearest the trip or the fault.
+    """
+    cycle_s = 1 / result.evidence.settings.line.frequency_hz
+    counts: Counter[Event] = Counter()
+    latest: dict[str, Event] = {}
+    for event in result.events:
+        if event.name not in QUIET_EVENTS:
+            if event.name not in latest or event.time_s - latest[event.name].time_s > cycle_s:
+                latest[event.name] = event
+            counts[latest[event.name]] += 1
+    firsts = set({event.name: event for event in reversed(counts)}.values())
+    anchor_s = result.trip_time_s or result.inception_s or 0
+    kept = set(sorted(counts, key=lambda event: (event not in firsts, abs(event.time_s - anchor_s)))[:most])
+    listed = {event: count for event, count in counts.items() if event in kept}
+    return listed, counts.total() - sum(listed.values())
 
 
 def verdict(result: Result) -> str:
@@ -24,12 +47,13 @@ def summary(result: Result) -> str:
         lines.append(f"Distance:   {result.distance_km:.2f} km, {share:.1%} of the line, by {result.distance_method}:")
         lines.append(f"            {result.distance_reason}")
         lines += [f"  {method:18}{km:9.3f} km" for method, km in result.locations.items()]
-    events = [event for event in result.events if event.name not in QUIET_EVENTS]
+    events, more = telling_events(result, MOST_EVENTS)
     if events:
         lines.append("Events:")
-        lines += [f"  {event.time_s:10.6f} s  {event.name}" for event in events[:MOST_EVENTS]]
-        if len(events) > MOST_EVENTS:
-            lines.append(f"  and {len(events) - MOST_EVENTS} more, which --json lists")
+        for event, count in events.items():
+            lines.append(f"  {event.time_s:10.6f} s  {event.name}" + (f", {count} times" if count > 1 else ""))
+        if more:
+            lines.append(f"  and {more} more, which --json lists")
     playback = result.evidence.playback
     if playback is not None and playback.local.latency_s:
         lines.append(f"Times include {playback.local.latency_s * 1e3:.3f} ms that the conversion to 1 MHz adds.")

@@ -1,15 +1,12 @@
 """The relay's states on a time line, and its sequence of events."""
 
-from collections import Counter
-
 import numpy as np
 
-from ...golden.formats import SAMPLE_RATE_HZ
 from ...golden.trip import RULES
 from ..page import COLOURS, Block, Figure, Table
 from ..replay.played import Played
 from ..replay.spans import Spans
-from ..replay.summary import QUIET_EVENTS
+from ..replay.summary import QUIET_EVENTS, telling_events
 from .view import GREY, MARGIN, RED, Spec, View
 from .words import meaning, microseconds, ms
 
@@ -94,36 +91,23 @@ def _time_line(played: Played, view: View) -> Figure:
 
 
 def _events(played: Played, view: View) -> Block:
-    result = played.result
-    cycle_us = SAMPLE_RATE_HZ / result.evidence.settings.line.frequency_hz
-    counts: Counter[tuple[int, str]] = Counter()
-    latest: dict[str, int] = {}
-    for event in result.events:
-        time = microseconds(event.time_s)
-        if event.name not in QUIET_EVENTS:
-            if event.name not in latest or time - latest[event.name] > cycle_us:
-                latest[event.name] = time
-            counts[latest[event.name], event.name] += 1
-    if not counts:
+    events, more = telling_events(played.result, MOST_EVENTS)
+    if not events:
         return "Nothing picked up, blocked or tripped."
-    firsts = set({name: (time, name) for time, name in reversed(counts)}.values())
-    anchor = view.trip_us or view.noticed_us or 0
-    kept = set(sorted(counts, key=lambda event: (event not in firsts, abs(event[0] - anchor)))[:MOST_EVENTS])
-    listed = [event for event in counts if event in kept]
     rows = [
         [
-            ms(time),
-            *([] if view.noticed_us is None else [f"{(time - view.noticed_us) / 1e3:+.3f}"]),
-            name + (f" ×{counts[time, name]}" if counts[time, name] > 1 else ""),
-            meaning(name),
+            ms(microseconds(event.time_s)),
+            *([] if view.noticed_us is None else [f"{event.time_s * 1e3 - view.noticed_us / 1e3:+z.3f}"]),
+            event.name + (f" ×{count}" if count > 1 else ""),
+            meaning(event.name),
         ]
-        for time, name in listed
+        for event, count in events.items()
     ]
     columns = ["Time, ms", *([] if view.noticed_us is None else ["From detection, ms"]), "Event", "Meaning"]
     caption = "The local relay's sequence of events. Repeats within a cycle share a row."
-    if len(listed) < len(counts):
-        caption += f" {len(counts) - len(listed)} more are on the time line."
-    return Table(columns, rows, caption, [row for row, (_, name) in enumerate(listed) if name == "trip"])
+    if more:
+        caption += f" {more} more are on the time line."
+    return Table(columns, rows, caption, [row for row, event in enumerate(events) if event.name == "trip"])
 
 
 def elements(played: Played, view: View) -> list[Block]:

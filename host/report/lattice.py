@@ -7,6 +7,7 @@ import numpy as np
 from ...golden.settings.line import Line
 from ...golden.waves.words import SECOND_US
 from ..locate.waves_log import Capture, chosen
+from ..locate.waves_shape import BEHIND_RATIO, outward_ratio
 from ..page import COLOURS, Block, Figure
 from ..replay.played import Played
 from .thin import Floats
@@ -36,9 +37,14 @@ def rays(line: Line, distance_km: float) -> list[Ray]:
     return found
 
 
+def _arrived(capture: Capture) -> bool:
+    """A front from behind the relay has no part that arrives from the line, so its current is drawn."""
+    return capture.has_voltage and outward_ratio(capture) <= BEHIND_RATIO
+
+
 def _fronts(capture: Capture) -> tuple[Floats, Floats]:
     """The change over a few microseconds, along the first front's own mode and as a share of it."""
-    wave = capture.incident if capture.has_voltage else capture.amps
+    wave = capture.incident if _arrived(capture) else capture.amps
     steps, times_us = wave[STEP_US:] - wave[:-STEP_US], capture.after_us[STEP_US:] - STEP_US / 2
     first = steps[np.argmax(np.linalg.norm(steps, axis=1) * (np.abs(times_us) <= STEP_US))]
     return times_us, steps @ first / (first @ first or 1)
@@ -93,7 +99,7 @@ def lattice(played: Played) -> list[Block]:
         spans.append(times_us[[0, -1]] + first_us + later_us)
         trace = {"x": times_us + first_us + later_us, "y": shares, "yaxis": axis, "name": end.name}
         data.append(trace | {"line": {"color": INK, "width": 1}, "hovertemplate": "%{y:.2f} at %{x:.1f} µs"})
-        kind = "arriving wave" if capture.has_voltage else "current"
+        kind = "arriving wave" if _arrived(capture) else "current"
         layout[f"yaxis{axis[1:]}"]["title"] = {"text": f"{end.name.capitalize()}\n{kind}"}
     since = "the local end's first front" if distance_km is None else "the fault"
     span = [min(np.min(spans), -0.03 * travel_us), max(np.max(spans), travel_us)]

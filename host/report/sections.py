@@ -2,7 +2,6 @@
 
 from pathlib import PurePath
 
-from ...golden.settings import Settings
 from ..comtrade.stamps import format_stamp
 from ..files import dump_toml
 from ..page import Banner, Block, Facts, Items, Listing, Section, Table, render
@@ -67,7 +66,7 @@ def _verdict(played: Played, view: View) -> list[Block]:
             facts["Operating time"] = f"{ms(view.trip_us - view.noticed_us)} ms", "from detection to trip"
     if view.noticed_us is not None:
         facts["Detected at"] = f"{ms(view.noticed_us)} ms", _time_of_day(played.local, view.noticed_us) or ""
-    facts["Fault type"] = "–", "no fault seen" if played.local.feed.carries_power_frequency else "needs phasors"
+    facts["Fault type"] = "–", "none found" if played.local.feed.carries_power_frequency else "needs phasors"
     if result.fault_type is not None:
         facts["Fault type"] = result.fault_type, fault_words(result.fault_type)
     facts["Distance"] = "–", "none that can be trusted"
@@ -99,15 +98,16 @@ def _locations(played: Played) -> list[Block]:
     return blocks
 
 
-def _records(played: Played) -> Table:
+def _records(played: Played, view: View) -> Table:
     def described(end: End) -> dict[str, str | None]:
         record, feed = end.record, end.feed
+        first, stop = max(view.whole[0], feed.stretches[0].start), min(view.whole[1], feed.stretches[-1].stop)
         return {
             "File": _name(end),
             "Station and recorder": ", ".join(filter(None, (record.station, record.device))) or None,
             "First sample, by its own clock": _time_of_day(end, 0),
             "Length": f"{record.samples:,} samples at {rate(record.rate_hz)}, {record.duration_s * 1e3:,.1f} ms",
-            "Replayed": f"from {ms(feed.stretches[0].start)} to {ms(feed.stretches[-1].stop - 1)} ms",
+            "Replayed": f"from {ms(first)} to {ms(stop - 1)} ms",
             "Voltages": ", ".join(name for key, name in feed.channels.items() if key[0] == "v") or None,
             "Currents": ", ".join(name for key, name in feed.channels.items() if key[0] == "i"),
         }
@@ -122,14 +122,14 @@ def _records(played: Played) -> Table:
     return Table(["Record", *(end.name.capitalize() for end in played.ends)], rows, caption)
 
 
-def _settings(played: Played) -> list[Block]:
-    settings: Settings = played.result.evidence.settings
+def _settings(played: Played, view: View) -> list[Block]:
+    settings = played.result.evidence.settings
     line, zones = settings.line, settings.zones
 
     def reach(percent: float) -> str:
         return f"{percent:g}% of the line, {percent / 100 * abs(line.z1):.2f} Ω" if percent else "off"
 
-    rows = [
+    rows: list[list[str | None]] = [
         ["Line", f"{line.length_km:g} km, {line.voltage_kv:g} kV, {line.frequency_hz:g} Hz"],
         ["Impedance", f"Z1 = {line.z1.real:g} + j{line.z1.imag:g} Ω, Z0 = {line.z0.real:g} + j{line.z0.imag:g} Ω"],
         ["Wave speed", f"{line.wave_speed_km_s:,.0f} km/s"],
@@ -142,7 +142,7 @@ def _settings(played: Played) -> list[Block]:
         *([["Link delay", f"{settings.link_delay_s * 1e3:.3f} ms each way"]] if len(played.ends) > 1 else []),
     ]
     return [
-        _records(played),
+        _records(played, view),
         Table(["Setting", "Value"], rows),
         "This settings file repeats the replay. What it leaves out has its default.",
         Listing(dump_toml(settings)),
@@ -160,7 +160,7 @@ def report_page(played: Played) -> str:
         "Travelling waves": lattice(played),
         "Location": _locations(played),
         "Warnings": [Items([text[:1].upper() + text[1:] for text in warnings], "warning") if warnings else "None."],
-        "Records and settings": _settings(played),
+        "Records and settings": _settings(played, view),
     }
     about = [station, f"{line.voltage_kv:g} kV line of {line.length_km:g} km", "what linerelay would have done"]
     sections = [Section(title, blocks) for title, blocks in parts.items() if blocks]

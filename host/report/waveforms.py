@@ -32,7 +32,7 @@ def _traces(times_us: Floats, values: Floats, axis: str, unit: str) -> list[Spec
 def _scaled(end: End, values: Floats, unit: str) -> tuple[Floats, str]:
     peak = np.nanmax(np.abs(values), initial=0)
     if not end.has_amperes:
-        return values / (peak or 1), "of its peak"
+        return values / (peak or 1), "peak = 1"
     return (values, unit[1:]) if peak < 1e3 else (values / 1e3, unit)
 
 
