@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
-    "AccuracyResult",
+    "Accuracy",
     "BoardLogs",
     "BoardState",
     "BuildResult",
@@ -44,7 +44,7 @@ _HOMES = {
     "golden.errors": ("InputError", "ToolError"),
     "golden.formats": ("Design",),
     "golden.settings": ("Settings",),
-    "host.accuracy": ("AccuracyResult", "accuracy"),
+    "host.accuracy": ("Accuracy", "accuracy"),
     "host.board": ("BoardLogs", "BoardState", "LogEntry", "identify", "load_board", "read_logs", "virtual_board"),
     "host.build": ("BuildResult", "build"),
     "host.comtrade": ("Record", "read_record"),
@@ -63,7 +63,7 @@ if TYPE_CHECKING:
     from .golden.errors import InputError, ToolError
     from .golden.formats import Design
     from .golden.settings import Settings
-    from .host.accuracy import AccuracyResult, accuracy
+    from .host.accuracy import Accuracy, accuracy
     from .host.board import BoardLogs, BoardState, LogEntry, identify, load_board, read_logs, virtual_board
     from .host.build import BuildResult, build
     from .host.comtrade import Record, read_record
