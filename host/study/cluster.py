@@ -7,14 +7,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from ...golden.errors import InputError, ToolError
 from ...sim.engine import EngineName
 from .measure import Row, row_of
-from .plan import Case
+from .plan import Case, Plan
 from .store import code_digest
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ LOOPBACK = "127.0.0.1"
 CONNECT_S = 10
 PATIENCE_S = 120
 """How long a study waits while its scheduler has no worker."""
-QUEUED = 3
+QUEUED = 2
 """Cases on the cluster for each thread. The rest wait here, so that neither workers nor scheduler grow with a study."""
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
@@ -37,51 +38,68 @@ def _work(case: Case, engine: EngineName, digest: str) -> Row:
     return row_of(case, engine)
 
 
+class Lanes:
+    """Gives each worker a run of neighbouring cases, since those share their start. One that runs out takes the back
+    half of the longest run."""
+
+    def __init__(self, numbers: Iterable[int]) -> None:
+        self._lanes = {"": deque(numbers)}
+
+    def __bool__(self) -> bool:
+        return any(self._lanes.values())
+
+    def take(self, worker: str) -> int:
+        lane = self._lanes.setdefault(worker, self._lanes.pop("", deque()))
+        if not lane:
+            longest = max(self._lanes.values(), key=len)
+            lane.extendleft(longest.pop() for _ in range((len(longest) + 1) // 2))
+        return lane.popleft()
+
+
 class Cluster:
     """`check` raises if no worker can ever come."""
 
     def __init__(self, client: "Client", check: Callable[[], None] = lambda: None) -> None:
         self.client, self._check = client, check
-        self._threads = 0
+        self._threads: dict[str, int] = {}
         self._counted_s = self._staffed_s = time.monotonic()
 
-    def _room(self) -> int:
-        """How many cases the cluster should hold now."""
+    def _workers(self) -> dict[str, int]:
+        """Each one's threads, at most a second ago."""
         now_s = time.monotonic()
         if now_s > self._counted_s + 1 or not self._threads:
             self._check()
-            self._threads, self._counted_s = sum(self.client.nthreads().values()), now_s
+            self._threads, self._counted_s = self.client.nthreads(), now_s
         if self._threads:
             self._staffed_s = now_s
         elif now_s > self._staffed_s + PATIENCE_S:
             raise ToolError(f"the scheduler has had no worker for {PATIENCE_S} s; start one, and run this again")
-        return QUEUED * max(self._threads, 1)
+        return self._threads
 
-    def _rows(self, cases: Iterator[Case], engine: EngineName) -> Iterator[Row]:
-        running: set[Future] = set()
+    def _rows(self, plan: Plan, lanes: Lanes, engine: EngineName) -> Iterator[Row]:
+        running: dict[Future, str] = {}
         finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        while True:
-            room = self._room()
-            while len(running) < room and (case := next(cases, None)):
-                future = self.client.submit(_work, case, engine, code_digest(), pure=False)
-                running.add(future)
-                future.add_done_callback(finished.put)
-            if not running:
-                return
-            try:
-                future = finished.get(timeout=1)
-            except queue.Empty:
-                continue
-            running.remove(future)
-            yield future.result()
+        while lanes or running:
+            held = Counter(running.values())
+            for worker, threads in self._workers().items():
+                while lanes and held[worker] < QUEUED * threads:
+                    task = _work, plan.case(lanes.take(worker)), engine, code_digest()
+                    future = self.client.submit(*task, pure=False, workers=[worker], allow_other_workers=True)
+                    future.add_done_callback(finished.put)
+                    running[future] = worker
+                    held[worker] += 1
+            with suppress(queue.Empty):
+                future = finished.get(timeout=0.25)
+                del running[future]
+                yield future.result()
 
-    def rows(self, cases: Iterable[Case], engine: EngineName) -> Iterator[Row]:
-        """In the order in which they finish. Dask runs a lost worker's cases again."""
+    def rows(self, plan: Plan, numbers: Iterable[int], engine: EngineName) -> Iterator[Row]:
+        """Those cases' rows, in the order in which they finish. Dask runs a lost worker's cases again."""
         from distributed import CancelledError, KilledWorker
         from distributed.comm import CommClosedError
 
         try:
-            yield from self._rows(iter(cases), engine)
+            yield from self._rows(plan, Lanes(numbers), engine)
         except KilledWorker:
             raise ToolError("workers keep dying on one case; see their logs, then run this again to resume") from None
         except ImportError as error:

@@ -106,7 +106,7 @@ def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str]) -> st
         return {name: (members, column) for name, members in series.items()}
 
     times = _scatter(by_series("trip_ms"), "Trip time, ms", "The local relay, for faults on the line.", log=True)
-    by_element = {name: (list(rows), f"{name}_ms") for name in elements}
+    by_element = {str(name): (list(rows), f"{name}_ms") for name in elements}
     each = _scatter(by_element, "Operating time, ms", "Each element's first pickup.", log=True)
     errors = _scatter(by_series("location_error_km"), "Located less true, km", "By the method that was chosen.")
     # Where a quicker element trips first, the trips say nothing of zone 1's reach.

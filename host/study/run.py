@@ -73,7 +73,7 @@ def _fill(journal: Journal, plan: Plan, engine: EngineName, workers: int | None,
         local_cluster(count) if scheduler is None else remote_cluster(scheduler) as cluster,
     ):
         advance(len(journal.rows))
-        for row in cluster.rows(map(plan.case, missing), engine):
+        for row in cluster.rows(plan, missing, engine):
             journal.add(row)
             advance(1)
 
