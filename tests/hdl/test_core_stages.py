@@ -1,0 +1,175 @@
+"""The core's stages against their golden twins, but for the programs and those with benches of their own."""
+
+import importlib
+import inspect
+from functools import partial
+from typing import get_args
+
+import numpy as np
+import pytest
+
+from linerelay.golden import decimator, frontend, trip
+from linerelay.golden.clock import TIME_BITS
+from linerelay.golden.phasors import recorder, rows
+from linerelay.golden.ports import codes
+from linerelay.golden.programs import PROTECTION
+from linerelay.golden.settings.phasors import ROW_TAPS, GatewareEstimator, Phasors
+from linerelay.golden.stage import Field
+from linerelay.hdl.core import stages
+from linerelay.hdl.decimator import Decimator
+from linerelay.hdl.frontend import FrontEnd
+from linerelay.hdl.phasors.recorder import PhasorRecorder
+from linerelay.hdl.phasors.rows import RING_BITS, RowEngine
+from linerelay.hdl.trip import TripLogic
+from tests import bank_cases
+from tests.bench import Case
+from tests.core_cases import DESIGN, DESIGNS, EVENTS, label, limits, noise, run, spaced, steps
+from tests.rack import Rack, unbuilt
+
+AROUND_THE_FAULT = slice(48_000, 54_000)
+
+
+def front_end_cases(design, random):
+    def case(name, given, words):
+        samples, clipped = frontend.FrontEnd(design, words).process(given)
+        return Case({"codes": given}, {"samples": samples, "clipped": clipped}, words, name=name)
+
+    fault, columns, one = run("inside", design), codes(design), 1 << frontend.GAIN_FRACTION_BITS
+    yield case("fault", fault.stimulus.codes[AROUND_THE_FAULT], fault.configuration.words(design, frontend.PAGE))
+    # One channel at a time, so that no other hides its flag.
+    alone = steps(random, columns, 600, 1) * np.eye(6, dtype=int)[np.arange(600) % 6]
+    given = np.concatenate([steps(random, columns, 300, 5), alone, noise(random, columns, 1000)])
+    for name, offsets, gains in (
+        ("uncorrected", [0] * 6, [one] * 6),
+        ("one code off", [1, -1, 2, -2, 1, -1], [one] * 3 + [-one] * 3),
+        ("halves to round", [0, 1, -1, 0, 1, -1], [one // 2] * 3 + [-one // 2] * 3),
+        ("extreme", [-512, 511] * 3, [-2 * one, -2 * one, 2 * one - 1, 2 * one - 1, 0, 1]),
+        ("drawn", random.integers(-512, 512, 6), random.integers(-2 * one, 2 * one, 6)),
+    ):
+        yield case(name, given, {"offsets": np.array(offsets), "gains": np.array(gains)})
+
+
+def decimator_cases(design, random):
+    columns, band = codes(design), 1 << decimator.near_zero_bits(design) - 1
+    lone = noise(random, columns, 60 * 120) >> 9
+    for number, level in enumerate([band - 1, band, -band, -band - 1, 5 * band] * 12):
+        # Around a tick, one channel stands still by the edge of the zero band, for a sample too few or just enough.
+        lone[120 * number + 39 + (number % 7 == 0) : 120 * number + 80 - (number % 11 == 0), number % 6] = level
+    for name, samples in (
+        ("fault", run("inside", design).wires.levels["front_end.samples"][AROUND_THE_FAULT]),
+        ("steps", steps(random, columns, 4001, 150)),
+        ("noise", noise(random, columns, 4019)),
+        ("still", lone),
+    ):
+        clipped = random.random(len(samples)) < 0.02
+        result = decimator.Decimator(design).process(samples, clipped)
+        yield Case({"samples": samples, "clipped": clipped}, {"result": result}, name=name)
+
+
+def row_cases(design, random):
+    page, columns, ticks = rows.page(design), rows.input_fields(design), (1 << RING_BITS) + 6
+
+    def case(name, samples, words):
+        start = spaced(random, samples, rows.LATENCY - 1, rows.LATENCY)
+        result = rows.RowEngine(design, words).process(start)
+        return Case({"start": start}, {"result": result}, writes=page.writes(words), name=name)
+
+    fault = run("inside", design)
+    samples = fault.wires.gated("sampler", "due", columns).words[-ticks:]
+    own = np.hanning(ROW_TAPS - 1) * np.exp(-2j * np.pi * np.arange(ROW_TAPS - 1) / 32)
+    for number, estimator in enumerate(get_args(GatewareEstimator)):
+        given = {"real_row": tuple(own.real), "imaginary_row": tuple(own.imag)} if estimator == "rows" else {}
+        phasors = Phasors(estimator=estimator, dc_removal="none" if number % 3 == 2 else "mimic", **given)
+        settings = fault.configuration.settings.model_copy(update={"phasors": phasors})
+        yield case(estimator, samples, page.words(design, rows.configure(settings)))
+
+    taps = [Field(name, design.coefficient_bits, True) for name in rows.ROWS]
+    least, greatest = limits(taps)
+    # The largest sums of either sign, and then the steps.
+    hardest = np.concatenate([np.tile(limits(columns)[0], (ROW_TAPS, 1)), steps(random, columns, 20, 3)])
+    for name, words, given in (
+        ("steps", np.tile([least[0], greatest[0]], (ROW_TAPS, 2)), hardest),
+        ("noise", noise(random, taps, ROW_TAPS) >> 1, noise(random, columns, ticks)),
+    ):
+        made = case(name, given, dict(zip(rows.ROWS, words.T, strict=True)))
+        assert made.outputs["result"].words[:, -1].any()
+        yield made
+
+
+def recorder_cases(design, random):
+    columns = recorder.input_fields(design)
+    for name, words in (
+        ("fault", run("inside", design).wires.gated(PROTECTION.name, "logs", columns).words),
+        ("steps", steps(random, columns, 40, 2)),
+        ("noise", noise(random, columns, 200)),
+    ):
+        start = spaced(random, words, 6, 7)
+        yield Case({"start": start}, {"entry": recorder.PhasorRecorder().process(start)}, name=name)
+
+
+def trip_cases(design, random):
+    def case(name, flags, fault_type, words, resets):
+        time, reset = random.integers(0, 1 << TIME_BITS, len(flags)), random.random(len(flags)) < resets
+        decision = trip.TripLogic(design, words).process(flags, fault_type, time, reset)
+        inputs = {"flags": flags, "fault_type": fault_type, "time": time, "reset_trip": reset}
+        return Case(inputs, decision._asdict(), words, name=name)
+
+    for event in EVENTS:
+        seen = run(event)
+        length = len(seen.stimulus.codes)
+        flags, fault_type = (seen.wires.packed(names, length)[::5] for names in (trip.FLAGS, ["protection.fault_type"]))
+        yield case(event, flags, fault_type, seen.configuration.words(design, trip.PAGE), 0.001)
+
+    # Each element with each flag turned over in its turn, and nothing in between.
+    needs, bits = np.array([trip.mask(rule.needs) for rule in trip.RULES.values()]), 1 << np.arange(len(trip.FLAGS))
+    turned = np.ravel((needs[:, None] ^ bits)[..., None] * [1, 0])
+    made = case("each flag", turned, 0 * turned, {"elements": 0xFFFF}, 0.9)
+    assert set(made.outputs["entry"].words[:, 2]) == set(range(len(needs) + 1))
+    yield made
+    for enabled in (0, 0xFFFF, *random.integers(0, 1 << 16, 3).tolist()):
+        flags = np.bitwise_or.reduce(random.choice(needs, (1000, 3)) * (random.random((1000, 3)) < 0.15), axis=1)
+        flags ^= (random.random((1000, len(bits))) < 0.02) @ bits
+        lasting = random.integers(1, 4, 1000)
+        fault_type = np.repeat(random.integers(0, 16, 1000), random.integers(1, 30, 1000))[: lasting.sum()]
+        yield case(f"noise, elements {enabled:x}", np.repeat(flags, lasting), fault_type, {"elements": enabled}, 0.1)
+
+
+BENCHES = {
+    f"{name}-{label(design)}": (partial(stage, design), partial(cases, design))
+    for name, stage, cases, designs in (
+        ("front_end", FrontEnd, front_end_cases, DESIGNS),
+        ("decimator", Decimator, decimator_cases, DESIGNS),
+        ("rows", RowEngine, row_cases, DESIGNS),
+        ("recorder", PhasorRecorder, recorder_cases, DESIGNS),
+        ("trip", lambda design: TripLogic(), trip_cases, [DESIGN]),
+        ("bank", bank_cases.StrobedBank, bank_cases.cases, [DESIGN]),
+    )
+    for design in designs
+}
+RACK = Rack({name: lambda make=make: make() for name, (make, _) in BENCHES.items()}, [__file__, bank_cases.__file__])
+
+ELSEWHERE = {
+    "Clock": "test_clock.test_lock_holdover_and_jumps_with_a_short_second",
+    "LinkReceiver": "test_link.test_receiver",
+    "LinkSender": "test_link.test_sender",
+    "Log": "test_log.test_log",
+    "WavePath": "waves.test_wave_benches.test_alone",
+}
+
+
+@pytest.mark.parametrize("name", BENCHES)
+def test_every_word_equals_the_golden_model(name):
+    RACK.check(name, BENCHES[name][1](np.random.default_rng(1)))
+
+
+def test_every_stage_of_the_core_has_a_bench():
+    programs = importlib.import_module("tests.hdl.sequencer.test_programs").BENCHES
+    for name, stage in stages(DESIGN).items():
+        kind = type(unbuilt(stage)).__name__
+        if f"{name}-{label(DESIGN)}" not in BENCHES | programs:
+            assert kind in ELSEWHERE, f"the stage {name} has no bench"
+            path, _, test = ELSEWHERE[kind].rpartition(".")
+            module = importlib.import_module(f"tests.hdl.{path}")
+            marks = {mark.name for mark in getattr(getattr(module, test), "pytestmark", ())}
+            assert f"{kind}(" in inspect.getsource(module), f"{path} does not build {kind}"
+            assert marks <= {"parametrize"}, f"the bench of {name} does not always run"
