@@ -14,6 +14,8 @@ CLOCKS_PER_SAMPLE = 4
 
 WORD_LENGTHS = range(10, 19)
 """A shorter word cannot hold a converter's offset, and a longer one does not fit a multiplier of 18 by 18 bits."""
+PHASOR_LENGTHS = range(10, 22)
+"""Phasors may be longer, at the cost of more multipliers, up to all the fraction bits that the equations have."""
 
 Words = NDArray[Any]
 """Values in units of their last bit: int64 in fixed point, float64 where nothing is rounded."""
@@ -30,11 +32,9 @@ class Design:
 
     def __post_init__(self) -> None:
         for name in ("converter_bits", "coefficient_bits", "phasor_bits"):
-            bits = getattr(self, name)
-            if not isinstance(bits, Integral) or bits not in WORD_LENGTHS:
-                raise InputError(
-                    f"{name} is {bits!r}; it must be a whole number from {WORD_LENGTHS[0]} to {WORD_LENGTHS[-1]}"
-                )
+            bits, allowed = getattr(self, name), PHASOR_LENGTHS if name == "phasor_bits" else WORD_LENGTHS
+            if not isinstance(bits, Integral) or bits not in allowed:
+                raise InputError(f"{name} is {bits!r}; it must be a whole number from {allowed[0]} to {allowed[-1]}")
             # A numpy integer would neither shift as far nor name the same cached build.
             object.__setattr__(self, name, int(bits))
 

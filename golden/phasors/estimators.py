@@ -33,7 +33,7 @@ def dft(samples: int = CYCLE_SAMPLES, cycle_samples: int = CYCLE_SAMPLES) -> Row
 
 def two_point(older: NDArray[np.float64], newer: NDArray[np.float64], angle: float = STEP) -> Row:
     """A sine's phasor from two of its values, `angle` apart (Liang's equation 3.6, with the angle that it meant)."""
-    return newer + 1j * (older - newer * math.cos(angle)) / math.sin(angle)
+    return np.asarray(newer + 1j * (older - newer * math.cos(angle)) / math.sin(angle), np.complex128)
 
 
 def cosine(spacing: int, cycle_samples: int = CYCLE_SAMPLES) -> Row:

@@ -5,7 +5,8 @@ Impedances are in units of the line's own, so the line runs from 0 to about 1, a
 
 import cmath
 import math
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,9 @@ class Edge(NamedTuple):
     normal: complex
     distance: float
 
-    def holds(self, impedances: Complex) -> NDArray[np.bool_]:
-        return np.asarray((impedances * self.normal.conjugate()).real < self.distance)
+
+def inside(edges: Iterable[Edge], impedances: Complex) -> NDArray[np.bool_]:
+    return np.asarray(np.all([(impedances * normal.conjugate()).real < far for normal, far in edges], axis=0))
 
 
 class _Side:
@@ -69,28 +71,37 @@ def apparent(line: Line, sources: Equivalent, earth: bool, share: ArrayLike, ohm
     return np.asarray((volts + volts0) / (amps + amps0 * (1 + 3 * line.k0)) / line.z1)
 
 
+def _edges(arcs: list[Complex], beyond: Complex) -> list[Edge]:
+    """Three chords move out to hold their arcs, and that of the reach moves in until nothing `beyond` is inside."""
+    edges = []
+    for arc, widening in zip(arcs, (WIDENING, 0, 0, WIDENING), strict=True):
+        normal = -1j * cmath.exp(1j * cmath.phase(arc[-1] - arc[0]))
+        edges.append(Edge(normal, float((arc * normal.conjugate()).real.max()) + widening))
+    # With some slack, so that no sliver of the region passes between two of those faults.
+    others = [Edge(normal, far + 0.05 * max(1, abs(far))) for normal, far in (*edges[:2], edges[3])]
+    normal, distance = edges[2]
+    edges[2] = Edge(normal, float((beyond[inside(others, beyond)] * normal.conjugate()).real.min(initial=distance)))
+    # On a short line an edge lies many units out, and its product with a current would overflow.
+    return [Edge(normal / max(1, abs(far)), far / max(1, abs(far))) for normal, far in edges]
+
+
 @lru_cache(maxsize=8)
 def boundary(line: Line, zones: Zones, earth: bool) -> tuple[Edge, ...]:
     """The edges of close faults, of the most resistance, of the reach and of solid faults. Unselected, it is empty.
 
-    The true edges are arcs. Three chords move out to hold theirs, and that of the reach moves in until no fault past
-    the reach is inside, whatever its resistance.
+    Where a fault's current can cancel the load's, the true region folds over and four segments cannot hold it. So
+    smaller resistances are tried too, and the boundary that holds the most of the region is taken.
     """
     sources = zones.equivalent
     if zones.characteristic != "adaptive" or sources is None or not zones.zone1_percent:
         return (Edge(0j, 0),) * EDGES
     reach, most_ohm, along = zones.zone1_percent / 100, zones.fault_resistance_ohm, np.linspace(0, 1, POINTS)
+    seen = partial(apparent, line, sources, earth)
+    region = seen(reach * along[:, None], most_ohm * along**2)
+    beyond = seen(reach + (1 - reach) * along[:, None], most_ohm * np.append(0, np.geomspace(1e-3, 100, 10 * POINTS)))
     places = ((0, along), (along, 1), (1, along[::-1]), (along[::-1], 0))
-    edges = []
-    for (share, ohm), widening in zip(places, (WIDENING, 0, 0, WIDENING), strict=True):
-        arc = apparent(line, sources, earth, reach * share, most_ohm * ohm)
-        normal = -1j * cmath.exp(1j * cmath.phase(arc[-1] - arc[0]))
-        edges.append(Edge(normal, float((arc * normal.conjugate()).real.max()) + widening))
-
-    ohms = most_ohm * np.concatenate([[0], np.geomspace(1e-3, 100, 10 * POINTS)])
-    beyond = apparent(line, sources, earth, reach + (1 - reach) * along[:, None], ohms)
-    beyond = beyond[edges[0].holds(beyond) & edges[1].holds(beyond) & edges[3].holds(beyond)]
-    normal, distance = edges[2]
-    edges[2] = Edge(normal, float((beyond * normal.conjugate()).real.min(initial=distance)))
-    # On a short line an edge lies many units out, and its product with a current would overflow.
-    return tuple(Edge(normal / max(1, abs(far)), far / max(1, abs(far))) for normal, far in edges)
+    tried = (
+        _edges([seen(reach * share, most_ohm * 0.75**step * ohm) for share, ohm in places], beyond)
+        for step in range(16)
+    )
+    return tuple(max(tried, key=lambda edges: inside(edges, region).sum()))

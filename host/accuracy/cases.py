@@ -108,9 +108,13 @@ def outcome(name: str, fixed: Result, exact: Result) -> Outcome:
     def apart(first: float | None, second: float | None, scale: float) -> int | None:
         return None if first is None or second is None else round((first - second) * scale)
 
+    def verdict(result: Result) -> Verdict:
+        return Verdict(result.trip, result.trip_time_s, result.element, result.fault_type, result.distance_km)
+
     return Outcome(
         name,
-        *(Verdict(one.trip, one.trip_time_s, one.element, one.fault_type, one.distance_km) for one in (fixed, exact)),
+        verdict(fixed),
+        verdict(exact),
         agrees=(fixed.trip, fixed.fault_type) == (exact.trip, exact.fault_type),
         time_difference_us=apart(fixed.trip_time_s, exact.trip_time_s, 1e6),
         distance_difference_m=apart(fixed.distance_km, exact.distance_km, 1e3),
