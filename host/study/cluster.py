@@ -3,6 +3,7 @@
 import logging
 import os
 import queue
+import re
 import subprocess
 import sys
 import tempfile
@@ -156,15 +157,28 @@ def local_cluster(workers: int) -> Iterator[Cluster]:
         yield Cluster(stack.enter_context(Client(scheduler, set_as_default=False)), check)
 
 
+def check_address(address: str) -> None:
+    found = re.fullmatch(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:.]+\]):(\d{1,5})", address)
+    if not (found and 0 < int(found[1]) < 1 << 16):
+        raise InputError(f"{address!r} is not a scheduler's address; write it as tcp://HOST:8786")
+
+
 @contextmanager
 def remote_cluster(address: str) -> Iterator[Cluster]:
     from distributed import Client
 
     try:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
-    except (ValueError, TypeError, AssertionError, OverflowError):
-        raise InputError(f"{address!r} is no scheduler's address; write it as tcp://HOST:8786") from None
+    except (ValueError, TypeError) as error:
+        raise ToolError(f"cannot connect to {address}: {error}; check Dask's own settings") from None
     except (OSError, RuntimeError):
         raise ToolError(f"no scheduler answers at {address}; start one with `dask scheduler`") from None
-    with client:
-        yield Cluster(client)
+    # A client that has lost its scheduler logs tracebacks as it closes, and `Cluster.rows` has said it better.
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield Cluster(client)
+    finally:
+        logger.setLevel(level)

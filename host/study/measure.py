@@ -17,7 +17,7 @@ from ..replay import Result
 from ..replay.events import Timeline
 from ..replay.verdict import judge
 from . import settling
-from .outcome import Outcome, Trip, outcome
+from .outcome import ZONE_1, Outcome, Trip, outcome
 from .plan import Case
 
 Row = dict[str, Any]
@@ -25,7 +25,8 @@ Row = dict[str, Any]
 PUBLISHED = ("wave_single", "wave_double")
 COLUMNS = (
     *("engine", "outcome", "place", "fault_type", "distance_km", "distance_percent", "resistance_ohm"),
-    *("inception_deg", "zone1_percent", "trip_ms", "element", "remote_trip_ms", "remote_element", "cleared_ms"),
+    *("inception_deg", "zone1_percent", "in_zone1"),
+    *("trip_ms", "element", "remote_trip_ms", "remote_element", "cleared_ms"),
     *("arrival_ms", "far_arrival_ms", "seen_type", "location_method", "location_error_km"),
     *(f"{method}_error_km" for method in REASONS),
     *(f"published_{method}_error_km" for method in PUBLISHED),
@@ -111,6 +112,7 @@ def measure(case: Case, engine: EngineName) -> Measured:
     if method.closed_loop and all(trips) and None not in poles:
         row["cleared_ms"] = _since_ms(max(time_s or 0 for time_s in poles), origin_s)
     row |= {f"{name}_ms": _since_ms(_first_s(result.evidence.timeline, name), origin_s) for name in RULES}
+    row["in_zone1"] = int(any(row[f"{name}_ms"] is not None for name in ZONE_1 if name in settings.scheme.tripping))
     if truth.internal and truth.distance_km is not None:
         row |= _locations(result, truth.distance_km)
     if method.phasors and truth.fault_s is not None:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from ..page import COLOURS, Banner, Block, Figure, Listing, Section, Table, render
 from . import summary
 from .measure import Row
-from .outcome import ZONE_1
 from .plan import Plan
 from .summary import Groups, grouped, on_line, values
 from .table import plain
@@ -58,7 +57,9 @@ def _scatter(series: dict[str, tuple[list[Row], str]], title: str, caption: str,
         for n, (name, rows) in enumerate(points.items())
         if rows
     ]
-    scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"} if log else {}
+    heights = [row[series[name][1]] for name, rows in points.items() for row in rows]
+    wide = log and max(heights) > 20 * min(heights)
+    scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"} if wide else {"rangemode": "tozero"}
     layout = {
         "xaxis": {"title": {"text": DISTANCE}, "range": [-2, 102]},
         "yaxis": {"title": {"text": title}, **scale},
@@ -109,11 +110,7 @@ def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str]) -> st
     by_element = {str(name): (list(rows), f"{name}_ms") for name in elements}
     each = _scatter(by_element, "Operating time, ms", "Each element's first pickup.", log=True)
     errors = _scatter(by_series("location_error_km"), "Located less true, km", "By the method that was chosen.")
-    # Where a quicker element trips first, the trips say nothing of zone 1's reach.
-    zoned = {
-        name: some for name, some in groups.items() if {row["element"] for row in some} <= {*ZONE_1, "zone2", None}
-    }
-    reach, settling = summary.reach(zoned), summary.settling(groups)
+    reach, settling = summary.reach(groups), summary.settling(groups)
     sections: dict[str, list[Block]] = {
         "": [banner],
         "Trip time": [*times, summary.overview(groups)],

@@ -11,7 +11,7 @@ from ..files import Outputs, dump_toml
 from ..progress import progress
 from ..simulate import record
 from ..text import AnyPath
-from .cluster import local_cluster, remote_cluster
+from .cluster import check_address, local_cluster, remote_cluster
 from .measure import Row, measure
 from .plan import Plan, names
 from .report import report
@@ -117,6 +117,8 @@ def study(
         raise InputError("a scheduler has workers of its own; give workers or a scheduler, not both")
     if case is not None and (workers is not None or scheduler is not None):
         raise InputError("one case runs in this process; leave out the workers and the scheduler")
+    if scheduler is not None:
+        check_address(scheduler)
     plan, engine = _open(source, engine)
     design_for(engine, Design())
     folder, inputs, keys = Path(out), [Path(source), *plan.files], columns(plan)

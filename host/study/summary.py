@@ -8,12 +8,17 @@ import numpy as np
 from ..locate.best import REASONS
 from ..page import Table
 from .measure import PUBLISHED, Row
-from .outcome import ZONE_1
 from .table import plain
 
 Groups = dict[str, list[Row]]
 
-PROBLEMS = {"miss": "missed", "false_trip": "false", "overreach": "overreached", "slow": "slow", "error": "not run"}
+PROBLEMS = {
+    "miss": ("miss", "misses"),
+    "false_trip": ("false trip", "false trips"),
+    "overreach": ("overreach", "overreaches"),
+    "slow": ("slow trip", "slow trips"),
+    "error": ("error", "errors"),
+}
 SETTLING = {
     "current_rise_ms": "Current at 90%, ms",
     "current_settle_ms": "Current within 5%, ms",
@@ -50,7 +55,7 @@ def spread(numbers: Sequence[float], digits: int = 2) -> list[str | None]:
 
 def problems_in(rows: Sequence[Row]) -> str:
     counts = Counter(row["outcome"] for row in rows)
-    return ", ".join(f"{counts[name]:,} {word}" for name, word in PROBLEMS.items() if counts[name])
+    return ", ".join(f"{counts[name]:,} {words[counts[name] > 1]}" for name, words in PROBLEMS.items() if counts[name])
 
 
 def overview(groups: Groups) -> Table:
@@ -86,22 +91,18 @@ def element_times(groups: Groups, elements: Sequence[str]) -> Table:
     )
 
 
-def in_zone_1(row: Row) -> bool:
-    return row["element"] in ZONE_1
-
-
 def _farthest(rows: Sequence[Row]) -> float | None:
-    return max((row["distance_percent"] for row in rows if in_zone_1(row)), default=None)
+    return max((row["distance_percent"] for row in rows if row["in_zone1"]), default=None)
 
 
 def reach(groups: Groups) -> Table:
     lines = []
     for name, every in groups.items():
         rows = on_line(every)
-        if not rows:
-            continue
         distances, settings = sorted(set(values(rows, "distance_percent"))), set(values(rows, "zone1_percent"))
-        first_gap = min((row["distance_percent"] for row in rows if not in_zone_1(row)), default=np.inf)
+        if len(distances) < 2:
+            continue
+        first_gap = min((row["distance_percent"] for row in rows if not row["in_zone1"]), default=np.inf)
         always, farthest = max((d for d in distances if d < first_gap), default=None), _farthest(rows)
         never = next((d for d in distances if farthest is None or d > farthest), None)
         setting = settings.pop() if len(settings) == 1 else None
@@ -111,7 +112,8 @@ def reach(groups: Groups) -> Table:
     return Table(
         ["Group", "Setting", "Always to", "Farthest", "Never from", "Overreach, %", "Transient, %"],
         lines,
-        "In percent of the line, among the distances tried. The overreach sets the farthest trip against the setting; "
+        "Where zone 1 operated before its case ended, in percent of the line, among the distances tried. "
+        "The overreach sets the farthest against the setting; "
         "the transient overreach sets it against the farthest at a voltage peak, where the offset is least.",
     )
 

@@ -145,10 +145,10 @@ def test_an_outcome(method, place, km, end, trip, expected):
     assert outcome(Method(**method), settings, truth, end, trip) == expected
 
 
-def test_reach_is_read_from_the_trips(read):
+def test_reach_is_read_from_the_rows(read):
     blank = dict.fromkeys(columns(read(HEAD))) | {"place": "line", "zone1_percent": 80}
     rows = [
-        blank | {"distance_percent": percent, "inception_deg": angle, "element": "zone1" if percent <= limit else None}
+        blank | {"distance_percent": percent, "inception_deg": angle, "in_zone1": percent <= limit}
         for angle, limit in ((0, 84), (90, 70))
         for percent in (40, 70, 84, 90)
     ]

@@ -135,6 +135,22 @@ def test_a_worker_with_other_code_is_refused(source, scheduler, tmp_path, monkey
         study(source, tmp_path, engine="fixed", scheduler=scheduler[0])
 
 
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scheduler": ""}, "not a scheduler's address"),
+        ({"scheduler": "127.0.0.1:99999"}, "not a scheduler's address"),
+        ({"workers": 0}, "cannot start 0 workers"),
+        ({"engine": "spice"}, "no engine 'spice'"),
+        ({"case": 25}, "its cases are 1 to 24"),
+    ],
+)
+def test_a_bad_option_writes_nothing(source, tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        study(source, tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
+
+
 def test_a_scheduler_that_does_not_answer_is_named(source, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
     with socket.socket() as silent:
@@ -181,7 +197,7 @@ def test_a_finished_study_is_read_back_with_no_cluster(local_run, monkeypatch):
 def test_the_report_opens_offline_and_its_command_reruns_a_case(local_run, monkeypatch, capsys):
     result, _ = local_run
     with open_page(result.folder / "report.html") as page:
-        assert "24 cases: 12 missed" in page.locator(".banner").inner_text()
+        assert "24 cases: 12 misses" in page.locator(".banner").inner_text()
         assert page.locator(".plot .main-svg").count()
         text = page.locator("body").inner_text()
     assert "<script>alert(1)</script>" in text
