@@ -114,7 +114,7 @@ def accuracy(
                 "`linerelay init RECORD --length-km N`"
             )
         inputs += [*near.files, *(far.files if far else ())]
-        source, cases = near.name, [Case.of(near.name, line, (near, far), from_s, to_s)]
+        source, cases = near.name, [Case.of(Path(near.name).name, line, (near, far), from_s, to_s)]
 
     with Outputs(inputs) as outputs:
         if report is not None:

@@ -1,5 +1,8 @@
 """The result as tables, for the terminal and for the page alike."""
 
+import re
+import textwrap
+
 from ..page import Table
 from . import estimators
 from .result import Accuracy, Verdict
@@ -160,12 +163,11 @@ def relay_table(found: Accuracy) -> Table:
 
 
 def _text(title: str, table: Table) -> str:
-    import textwrap
-
     cells = [list(table.columns), *(["-" if cell is None else str(cell) for cell in row] for row in table.rows)]
     columns = []
     for column in zip(*cells, strict=True):
-        is_text, width = any(cell[:1].isalpha() for cell in column[1:]), max(map(len, column))
+        is_text = any(not re.fullmatch(r"[-+.e%\d]*( of \d+)?", cell) for cell in column[1:])
+        width = max(map(len, column))
         columns.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in column])
     lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     return "\n".join([textwrap.fill(f"{title}. {table.caption}", 100), *lines])
@@ -182,4 +184,5 @@ def summary(found: Accuracy) -> str:
     }
     parts = [f"{found.source}: {design_text(found)}\n{headline(found)}"]
     parts += [_text(title, table) for title, table in tables.items() if table.rows]
-    return "\n\n".join([*parts, *(f"Warning: {warning}" for warning in found.warnings)])
+    parts.append("\n".join(f"Warning: {warning}" for warning in found.warnings))
+    return "\n\n".join(parts).rstrip()
