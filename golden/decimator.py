@@ -32,8 +32,8 @@ def dropped_bits(design: Design) -> int:
 
 
 def near_zero_bits(design: Design) -> int:
-    """A code that fits this many bits is within 1/256 of full scale, where a live signal may well stand still."""
-    return design.converter_bits - 8
+    """A code that fits this many bits is so near zero that a live signal may stand still there."""
+    return max(design.converter_bits - 8, 6)
 
 
 def volts_scale(settings: Settings) -> float:

@@ -6,9 +6,9 @@ from .protection import program as protection
 
 BEFORE_ROWS = (
     increments.PROGRAM,
+    monitor.PROGRAM,
     direction.PROGRAM,
     zone.PROGRAM,
-    monitor.PROGRAM,
     differential.WAVE_PROGRAM,
     differential.CURRENT_PROGRAM,
     sampler.PROGRAM,

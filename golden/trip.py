@@ -71,16 +71,21 @@ def _at_either_end(*names: str) -> tuple[str, ...]:
 
 _FAILED = (*REPORTED["voltage_failed"], *REPORTED["current_failed"])
 _UNIT_BLOCKS = (*_at_either_end("behind", "current_failed"), "current_differential.standing")
+_UNIT_BLOCKS += ("current_differential.passing",)
 _CHANGE_NEEDS = ("link.healthy", "wave_differential.witnessed")
 _CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end("pole_open", "interrupting"))
 
 RULES = {
     "wave_differential": Rule(
-        ("wave_differential.pickup", *_CHANGE_NEEDS), (*_CHANGE_BLOCKS, *_at_either_end("voltage_failed"))
+        ("wave_differential.pickup", *_CHANGE_NEEDS),
+        (*_CHANGE_BLOCKS, *_at_either_end("voltage_failed"), "monitor.clipped"),
     ),
     "current_differential": Rule(("current_differential.pickup", *_CHANGE_NEEDS), _CHANGE_BLOCKS),
     "backup_differential": Rule(("current_differential.backup", "link.healthy"), _UNIT_BLOCKS),
-    "fast_zone1": Rule(("fast_zone.pickup",), (*_FAILED, "direction.behind", "protection.swing", "monitor.pole_open")),
+    "fast_zone1": Rule(
+        ("fast_zone.pickup",),
+        (*_FAILED, "direction.behind", "protection.swing", "monitor.pole_open", "monitor.clipped"),
+    ),
     "zone1": Rule(("protection.zone1", "protection.ready"), _FAILED),
     "switch_onto_fault": Rule(("protection.switch_onto_fault", "protection.ready"), _FAILED),
     "permissive": Rule(

@@ -15,17 +15,19 @@ from ..link import AGE_BITS
 from ..program import Equations, Parameter, Program, Term, maximum, minimum
 from ..program.steps import Format
 from ..settings import Settings
-from .signals import PER_UNIT, PERIOD, aerial, between, means, size, stored, widest
+from .signals import HISTORY, PER_UNIT, aerial, between, cycle_ago, means, size, stored, widest
 
 AGE = Format(AGE_BITS + 1, 4)
 """Microseconds, read in sixteens to fit a word."""
-HISTORY = Format(18, 8)
 SUM = Format(18, 16)
 """Both ends' means, added."""
+THRESHOLD = Format(22, 10)
 LINK_DEPTH = 256
 """Ticks: the longest link, and the longest line."""
 ENVELOPE_S = 15e-3
 SMOOTHING_HZ = 300
+INRUSH = 5
+"""More than closing onto a line with trapped charge can draw between two phases."""
 
 
 def _surge(settings: Settings) -> float:
@@ -66,6 +68,8 @@ CURRENT = {
     "to_mean": Parameter("the mean that one surge current gives", lambda s: 1 / (amps_scale(s) * _surge(s))),
     "charging": Parameter("half the travel time, in ticks", lambda s: _travel(s) / 2),
     "backup": Parameter("least current for the backup", lambda s: 1 + _pickup(s)),
+    "large": Parameter("current jump, per unit, that may saturate", lambda s: 3 / _surge(s)),
+    "passing": Parameter("ticks by which a fault inside would show", lambda s: ticks(s.link_delay_s + 1e-3), True),
     "standing": Parameter("ticks after which an unexplained current is an error", lambda s: cycle_ticks(s, 5), True),
 }
 
@@ -76,10 +80,7 @@ def _age(g: Equations) -> Term:
 
 
 def _change(g: Equations, value: Term) -> Term:
-    history = g.history(1024)
-    before = history.ago(g.input("increments.period", PERIOD) + 0.5)
-    history.store(value)
-    return value - before
+    return value - cycle_ago(g, value)
 
 
 def _envelope(g: Equations, kind: str) -> Term:
@@ -101,7 +102,9 @@ def describe_wave(g: Equations, design: Design) -> None:
         for here, there in zip(arriving, leaving, strict=True)
     )
     mismatch = widest((x, y))
-    threshold = k.pickup + _envelope(g, "jump") * 0.25 + _envelope(g, "drift") * 0.08
+    jump, least = _envelope(g, "jump"), k.pickup + _envelope(g, "drift") * 0.08
+    threshold = least + jump * 0.25
+    g.output("filtered_threshold", least + jump * 0.35, THRESHOLD)
     # A stroke that does not flash over dies away, where a fault's current goes on.
     recent = g.state()
     recent.becomes(maximum(mismatch, recent * (1 - TICK_S / 2e-3)))
@@ -113,7 +116,9 @@ def describe_wave(g: Equations, design: Design) -> None:
     v_here, i_here, v_there, i_there = (
         g.input(f"{end}.{name}_jumped") for end in ("increments", "far") for name in ("voltage", "current")
     )
-    g.output("witnessed", v_here + i_here + v_there + i_there > 1.5)
+    witnessed = v_here + i_here + v_there + i_there > 1.5
+    g.output("witnessed", witnessed)
+    g.output("witnessed_lately", g.stretched(witnessed, ticks(0.5)))
 
 
 def _low_pass(g: Equations, value: Term) -> Term:
@@ -140,12 +145,16 @@ def describe_current(g: Equations, design: Design) -> None:
         filtered.append(_low_pass(g, g.previous(total - (voltage - g.previous(voltage)) * k.charging)))
     x, y = filtered
     settled = g.lasted(healthy, k.settled) & g.input("increments.armed")
-    threshold = k.pickup + _envelope(g, "jump") * 0.35 + _envelope(g, "drift") * 0.08
-    g.output("pickup", g.lasted(widest((_change(g, x), _change(g, y))) > threshold, 5) & settled)
+    mismatch = widest((_change(g, x), _change(g, y)))
+    g.output("pickup", g.lasted(mismatch > g.input("wave_differential.filtered_threshold", THRESHOLD), 5) & settled)
+    # A large current that at first only passes through is a fault outside. This needs no voltage.
+    passes = (g.input("increments.current_jump", PER_UNIT) > k.large) & (mismatch < 0.7) & healthy
+    g.output("passing", g.stretched(g.lasted(passes, k.passing), ticks(0.2)))
 
     through = g.peak(size(aerial(aligned)), 1 - TICK_S / ENVELOPE_S)
-    large = g.lasted(healthy & (size((x, y)) > k.backup + through * 0.3), ticks(3e-3))
-    witnessed = g.stretched(g.input("wave_differential.witnessed"), ticks(0.5))
+    excess = (size((x, y)) - through * 0.3) * healthy
+    large = g.lasted(excess > k.backup, ticks(3e-3)) | g.lasted(excess > INRUSH, ticks(0.4e-3))
+    witnessed = g.input("wave_differential.witnessed_lately")
     g.output("backup", large & witnessed)
     persists = g.stretched(large, ticks(0.025))
     g.output("standing", g.latched(g.lasted(persists & ~witnessed, k.standing), ~persists))

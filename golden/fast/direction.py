@@ -6,14 +6,17 @@ way round. That holds at zero voltage, and is settled before a current transform
 
 import math
 
-from ..decimator import TICK_S, cycle_ticks, ticks
+from ..decimator import TICK_S, amps_scale, cycle_ticks, ticks
 from ..formats import Design
 from ..program import Equations, Parameter, Program, Term, largest, maximum, minimum
-from .signals import PER_UNIT, Modes
+from .signals import PER_UNIT, Modes, aerial, means, size
 
 DECIDING_S = 2.5e-3
 LARGE_PU = 0.1
 """A through current of this size may saturate a current transformer."""
+LOAD_S = 0.05
+LONGEST_S = 1.0
+"""No fault lasts longer: a current that is still high by then is the new load."""
 SMOOTHING_HZ = 350
 GAIN = 8
 """Keeps the squares of weak faults well above the last bit."""
@@ -28,7 +31,8 @@ PARAMETERS = {
     ),
     "inductance": Parameter("1 / (omega * tick)", lambda s: 1 / (s.line.omega * TICK_S)),
     "choosing": Parameter("ticks for which the loop is being chosen", lambda s: cycle_ticks(s, 0.5), True),
-    "blocking": Parameter("ticks for which a fault behind blocks", lambda s: ticks(0.2), True),
+    "blocking": Parameter("ticks for which a fault behind is remembered", lambda s: cycle_ticks(s, 3), True),
+    "amps": Parameter("current, per unit, for a mean of 1", amps_scale),
 }
 
 LOOPS = ("ag", "bg", "cg", "ab", "bc", "ca")
@@ -61,6 +65,18 @@ def _choose_loop(g: Equations, current: Modes, adding: Term, active: Term) -> No
         g.output(pair, ~single & (energy > most * 0.999))
 
 
+def _behind(g: Equations, reverse: Term, active: Term) -> Term:
+    """A fault behind the relay, for as long as its current flows and the filters remember it."""
+    k = g.parameters
+    notable = g.input("increments.current_jump", PER_UNIT) > k.notable
+    # With a phase's voltage lost, the direction means nothing.
+    begins = g.lasted(reverse, 3) & notable & ~g.held(~active, g.input("monitor.lopsided"))
+    current, blocked = size(aerial(means(g, "decimator", amps=k.amps)[3:])), g.state()
+    load = g.held(~(active | blocked), g.peak(current, 1 - TICK_S / LOAD_S))
+    flows = blocked & (current > load * 1.25 + LARGE_PU) & ~g.lasted(blocked, ticks(LONGEST_S))
+    return blocked.becomes(g.stretched(begins | flows, k.blocking))
+
+
 def describe(g: Equations, design: Design) -> None:
     k = g.parameters
     active = g.input("increments.active")
@@ -85,11 +101,7 @@ def describe(g: Equations, design: Design) -> None:
     g.output("forward", forward)
     g.output("reverse", reverse)
 
-    jump = g.input("increments.current_jump", PER_UNIT)
-    blocked = g.state()
-    prolongs = blocked & active & (jump > LARGE_PU)
-    behind = g.lasted(reverse, 3) & (jump > k.notable)
-    g.output("behind", blocked.becomes(g.stretched(behind | prolongs, k.blocking)))
+    g.output("behind", _behind(g, reverse, active))
 
 
 PROGRAM = Program("direction", 0x140, PARAMETERS, describe, "increments", latency=41)

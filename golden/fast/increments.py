@@ -10,7 +10,7 @@ from ..decimator import MEAN, TICK_S, amps_scale, cycle_ticks, ticks, volts_scal
 from ..formats import Design
 from ..program import Equations, Parameter, Program, Term, maximum, minimum, select
 from ..settings import CHANNELS, Settings
-from .signals import PER_UNIT, PERIOD, Modes, aerial, means, size
+from .signals import CYCLE_DEPTH, PER_UNIT, PERIOD, Modes, aerial, means, size
 
 EVENT_CYCLES = 2.25
 """One disturbance: it shows in the increments for a cycle, and its end is a second jump."""
@@ -78,7 +78,7 @@ def describe(g: Equations, design: Design) -> None:
     samples = means(g, "decimator")
     changes, slopes = [], []
     for sample, scale in zip(samples, scales, strict=True):
-        history = g.history(1024)
+        history = g.history(CYCLE_DEPTH)
         newer, older = history.ago(period), history.ago(period + 1)
         history.store(sample)
         slopes.append(newer - older)

@@ -1,8 +1,10 @@
 """Watches single channels: for wavelet detail, for a pole that carries no current, and for a failed converter."""
 
-from ..decimator import MEAN, TICK_S, amps_scale, cycle_ticks, volts_scale
+import math
+
+from ..decimator import FULL_SCALE, MEAN, TICK_S, amps_scale, cycle_ticks, volts_scale
 from ..formats import Design
-from ..program import Equations, Parameter, Program, Term, largest, minimum
+from ..program import Equations, Parameter, Program, Term, largest, maximum, minimum
 from ..settings import Settings
 from .signals import stored
 
@@ -10,8 +12,6 @@ DETAIL_WAVELET = "sym3"
 DETAIL_SCALE = 64
 """Splits the detail's large gain in two, so that each part fits a word."""
 ENVELOPE_S = 20e-3
-FLAT_S = 12e-3
-"""A current that never left the zero band is taken for none after this long."""
 
 
 def _detail_threshold(settings: Settings) -> float:
@@ -36,6 +36,8 @@ PARAMETERS = {
     "half_cycle": Parameter("half a cycle, in ticks", lambda s: cycle_ticks(s, 0.5)),
     "zero_band": Parameter("largest mean that is no current", _zero_band),
     "crossing": Parameter("amplitude times ticks in that band, for a live current", _crossing),
+    "opening": Parameter("ticks in that band, for an open pole", lambda s: cycle_ticks(s, 0.4), True),
+    "residual": Parameter("residual voltage of a lost phase", lambda s: 0.5 * DETAIL_SCALE / volts_scale(s)),
     "cycle": Parameter("ticks for which a stuck channel stands still", lambda s: cycle_ticks(s, 1), True),
     "recovering": Parameter("ticks until the filters forget a failure", lambda s: cycle_ticks(s, 2.5), True),
 }
@@ -60,28 +62,36 @@ def _detail(g: Equations, phase: str) -> Term:
     return total.becomes(total + square - stored(g, square, 256).ago(k.half_cycle)) > 1
 
 
-def _poles(g: Equations) -> None:
-    """A pole is open when its current stays at zero for longer than a sine of its last amplitude would."""
+def _poles(g: Equations, design: Design) -> None:
+    """A current that stays at zero for longer than a sine of its last amplitude would may have been interrupted.
+
+    An offset fault current does that too, so the pole counts as open only after most of half a cycle.
+    """
     k = g.parameters
-    dwells = []
+    zero_band, crossing = k.zero_band, k.crossing
+    if design.converter_bits < 14:
+        # A coarser converter reads zero for longer.
+        least = 1.5 * FULL_SCALE / 2 ** (design.converter_bits - 1)
+        zero_band, crossing = maximum(zero_band, least), maximum(crossing, 2 * least / (100 * math.pi * TICK_S))
+    dwells, opened = [], []
     for phase in "abc":
         current = abs(g.input(f"decimator.i{phase}", MEAN))
-        amplitude = g.peak(current, 1 - TICK_S / ENVELOPE_S) + k.crossing * (4 * TICK_S / FLAT_S)
-        dwell = g.state()
-        dwells.append(dwell.becomes(minimum(dwell + amplitude, 1) * (current < k.zero_band)))
-        g.output(f"open_{phase}", dwells[-1] > k.crossing * 4)
-    longest = largest(dwells)
-    opened = longest > k.crossing * 4
-    g.output("pole_open", g.stretched(opened, k.recovering))
-    g.output("interrupting", longest > k.crossing * 1.3)
+        flat, dwell = current < zero_band, g.state()
+        dwells.append(dwell.becomes(minimum(dwell + g.peak(current, 1 - TICK_S / ENVELOPE_S), 1) * flat))
+        opened.append(g.lasted(flat, k.opening))
+        g.output(f"open_{phase}", opened[-1])
+    g.output("pole_open", g.stretched(largest(opened), k.recovering))
+    g.output("interrupting", largest(dwells) > crossing * 1.3)
 
 
 def describe(g: Equations, design: Design) -> None:
     k = g.parameters
     g.output("detail", largest(_detail(g, phase) for phase in "abc") & g.input("increments.armed"))
-    _poles(g)
+    _poles(g, design)
     for name in ("voltage", "current"):
         g.output(f"{name}_stuck", g.stretched(g.lasted(g.input(f"decimator.{name}_still"), k.cycle), k.recovering))
+    a, b, c = (g.input(f"decimator.v{phase}", MEAN, DETAIL_SCALE) for phase in "abc")
+    g.output("lopsided", g.stretched(abs(a + b + c) > k.residual, k.cycle))
     g.output("clipped", g.stretched(g.input("decimator.clipped"), k.cycle))
 
 

@@ -11,6 +11,10 @@ from ..settings import CHANNELS
 PER_UNIT = Format(24, 16)
 PERIOD = Format(22, 11)
 """A cycle, in ticks."""
+HISTORY = Format(18, 8)
+"""Of a wave: up to 512 surge currents."""
+
+CYCLE_DEPTH = 1024
 
 Modes = tuple[Term, Term]
 
@@ -39,6 +43,14 @@ def between(history: History, ticks: Term) -> Term:
     """A past value, interpolated."""
     newer, older = history.ago(ticks), history.ago(ticks + 1)
     return newer + (older - newer) * ticks.fraction()
+
+
+def cycle_ago(g: Equations, value: Term) -> Term:
+    """To the nearest tick, which leaves under 1% of a steady sine in the difference."""
+    history = g.history(CYCLE_DEPTH)
+    before = history.ago(g.input("increments.period", PERIOD) + 0.5)
+    history.store(value)
+    return before
 
 
 def stored(g: Equations, value: Term, depth: int) -> History:

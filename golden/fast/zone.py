@@ -1,88 +1,116 @@
 """Zone 1 in the time domain.
 
-The line's R and L give the voltage at the reach point. A fault beyond that point can pull this voltage down to zero,
-but only one before it makes it seem to reverse. So the element sums the product of the reach-point voltage now and a
-cycle ago, and operates when the sum is clearly negative. The sum also smooths the travelling waves, which swing the
-voltage both ways for about a travel time.
+The wave that arrives here and the one that left two travel times ago give the voltage at the reach point. A fault
+beyond that point can pull this voltage down to zero, but only one before it makes it seem to reverse. So the element
+sums the product of the reach-point voltage now and a cycle ago, and operates when the sum is clearly negative.
 """
 
+import math
 from collections.abc import Sequence
 
 from ..decimator import TICK_S, amps_scale, cycle_ticks, volts_scale
 from ..formats import Design
-from ..program import Equations, Parameter, Program, Term, largest, maximum
-from ..settings import CHANNELS, Settings
+from ..program import Equations, Parameter, Program, Term, largest, maximum, select
+from ..settings import Settings
 from .direction import LOOPS
-from .signals import PER_UNIT, means
+from .signals import HISTORY, PER_UNIT, cycle_ago, means, stored
 
 REACH_SHARE = 0.96
 """Of zone 1's own reach."""
-SUM_GAIN = 1 / 8
+WAVE_DEPTH = 256
+TICK_MS = TICK_S * 1e3
+STROKE_MS = 0.17
+"""Lightning reverses the voltage by about its front's excess over that voltage, for this long."""
+FRONT_TICKS = 4
 DRIFT_PU = 0.06
 
 
-def _reach(settings: Settings, earth: bool) -> complex:
-    """R, and L in ticks, up to the reach point: for a phase current, or for the residual current."""
+def _share(settings: Settings) -> float:
+    return REACH_SHARE * settings.zones.zone1_percent / 100
+
+
+def _round_trip(settings: Settings) -> int:
+    """In ticks, to the reach point and back."""
+    return min(max(1, round(2 * _share(settings) * settings.line.travel_s / TICK_S)), WAVE_DEPTH - 1)
+
+
+def _weight(settings: Settings, earth: bool, sign: int) -> float:
+    """Of a current, in the arriving wave (+1) or the leaving one (-1): half the resistance, and half the surge
+    impedance that gives the line's inductance with the rounded round trip. The earth mode is given the same speed."""
     line = settings.line
-    impedance = REACH_SHARE * settings.zones.zone1_percent / 100 * line.z1 / abs(line.z1) * (line.k0 if earth else 1)
-    return complex(impedance.real, impedance.imag / (line.omega * TICK_S))
+    impedance = _share(settings) * line.z1 / abs(line.z1) * (line.k0 if earth else 1)
+    return impedance.real / 2 + sign * impedance.imag / (line.omega * TICK_S * _round_trip(settings))
+
+
+def _ringing_ms(settings: Settings, share: float) -> float:
+    """Waves between the reach point and a fault beyond it reverse the voltage for a share of the travel time."""
+    return share * settings.line.travel_s * 1e3 + 0.02
 
 
 PARAMETERS = {
-    "volts": Parameter("voltage, per unit, for a mean of 1", volts_scale),
+    "volts": Parameter("half the voltage, per unit, for a mean of 1", lambda s: volts_scale(s) / 2),
     "amps": Parameter("current, per unit, for a mean of 1", amps_scale),
-    "phase_r": Parameter("resistance to the reach point", lambda s: _reach(s, False).real),
-    "phase_l": Parameter("inductance to the reach point", lambda s: _reach(s, False).imag),
-    "earth_r": Parameter("resistance of the earth return", lambda s: _reach(s, True).real),
-    "earth_l": Parameter("inductance of the earth return", lambda s: _reach(s, True).imag),
+    "round_trip": Parameter("ticks to the reach point and back", _round_trip),
+    "phase_arriving": Parameter("weight of a phase current in the arriving wave", lambda s: _weight(s, False, 1)),
+    "phase_leaving": Parameter("its weight in the leaving wave", lambda s: _weight(s, False, -1)),
+    "earth_arriving": Parameter("weight of the residual current in the arriving wave", lambda s: _weight(s, True, 1)),
+    "earth_leaving": Parameter("its weight in the leaving wave", lambda s: _weight(s, True, -1)),
     "margin": Parameter(
-        "least reversal, as a share of the voltage before", lambda s: 0.2 if s.inputs.voltage_sensor == "cvt" else 0.02
+        "least reversal, as a share of the voltage", lambda s: 0.08 if s.inputs.voltage_sensor == "cvt" else 0.015
     ),
-    "phase_ringing": Parameter(
-        "allowance for waves between phases", lambda s: SUM_GAIN * (0.5 * s.line.travel_s / TICK_S + 2)
-    ),
-    "earth_ringing": Parameter(
-        "allowance for waves to earth", lambda s: SUM_GAIN * (0.7 * s.line.travel_s / TICK_S + 3)
-    ),
+    "phase_ringing": Parameter("allowance for waves between phases, in ms", lambda s: _ringing_ms(s, 0.42)),
+    "earth_ringing": Parameter("allowance for waves to earth, in ms", lambda s: _ringing_ms(s, 0.55)),
     "window": Parameter("ticks for which the cycle before is healthy", lambda s: cycle_ticks(s, 0.95), True),
 }
 
 
-def _at_reach(g: Equations, channels: Sequence[Term]) -> list[Term]:
-    """The voltage of each of LOOPS at the reach point."""
+def _at_reach(g: Equations) -> list[Term]:
+    """Each phase's voltage at the reach point, a travel time ago."""
     k = g.parameters
-    volts, amps = channels[:3], channels[3:]
-    residual = amps[0] + amps[1] + amps[2]
-    phases = [v - i * k.phase_r - (i - g.previous(i)) * k.phase_l for v, i in zip(volts, amps, strict=True)]
-    earth = residual * k.earth_r + (residual - g.previous(residual)) * k.earth_l
-    return [phase - earth for phase in phases] + [phases[n] - phases[(n + 1) % 3] for n in range(3)]
+    channels = means(g, "decimator", k.volts, k.amps)
+    residual = channels[3] + channels[4] + channels[5]
+    return [
+        v
+        - i * k.phase_arriving
+        - residual * k.earth_arriving
+        + stored(g, v - i * k.phase_leaving - residual * k.earth_leaving, WAVE_DEPTH).ago(k.round_trip)
+        for v, i in zip(channels[:3], channels[3:], strict=True)
+    ]
+
+
+def _loops(phases: Sequence[Term]) -> list[Term]:
+    """In the order of LOOPS, each per unit of its own voltage."""
+    return [*phases, *((phases[n] - phases[(n + 1) % 3]) * (1 / math.sqrt(3)) for n in range(3))]
 
 
 def describe(g: Equations, design: Design) -> None:
     k = g.parameters
     active = g.input("increments.active")
+    age = g.count(active)
+    running = active & (age < k.window)
     # The increments are a tick behind the decimator.
-    now = _at_reach(g, [g.previous(sample) for sample in means(g, "decimator", k.volts, k.amps)])
-    change = _at_reach(g, [g.input(f"increments.change_{name}", PER_UNIT) for name in CHANNELS])
-    running = active & (g.count(active) < k.window)
-    gain = running * SUM_GAIN
+    now = [g.previous(phase) for phase in _at_reach(g)]
+    before = [cycle_ago(g, phase) for phase in now]
+    front = g.state()
+    changes = largest(abs(new - old) for new, old in zip(now, before, strict=True))
+    front.becomes(maximum(front * running, changes * (running & (age < g.ticks(FRONT_TICKS + 1)))))
 
-    reversed_loops = []
-    for name, present, step in zip(LOOPS, now, change, strict=True):
-        before = present - step
-        weight = before * gain
-        total, peak = g.state(), g.state()
-        new_total = total.becomes(total * running + (present + before * k.margin) * weight)
-        ringing = k.earth_ringing if name.endswith("g") else k.phase_ringing
-        # The least peak keeps a loop with little voltage before the fault from deciding on errors.
-        new_peak = peak.becomes(maximum(peak * running, before * before + 0.05))
-        reversed_loops.append((new_total < new_peak * -ringing) & g.input(f"direction.{name}"))
+    # Every loop is summed, since the choice of loop may still change.
+    chosen = [g.input(f"direction.{name}") for name in LOOPS]
+    total = peak = g.term(0)
+    for flag, new, old in zip(chosen, _loops(now), _loops(before), strict=True):
+        loop_total, loop_peak = g.state(), g.state()
+        loop_total.becomes(loop_total * running + (new + old * k.margin) * (old * (running * TICK_MS)))
+        loop_peak.becomes(maximum(loop_peak * running, abs(old)))
+        total, peak = total + loop_total * flag, peak + loop_peak * flag
+    ringing = select(largest(chosen[:3]), k.earth_ringing, k.phase_ringing)
+    # The small constants keep a loop with little voltage before the fault from deciding on errors.
+    allowance = (peak + 0.1) * ((peak + 0.05) * ringing + maximum(front - peak, 0) * STROKE_MS)
 
     drift = maximum(g.input("increments.voltage_drift", PER_UNIT), g.input("increments.current_drift", PER_UNIT))
     steady = g.held(~active, drift < DRIFT_PU)
     jumped = g.input("increments.voltage_jumped") & g.input("increments.current_jumped")
-    permitted = steady & jumped & g.input("direction.forward")
-    g.output("pickup", g.lasted(g.previous(largest(reversed_loops)) & permitted, 1))
+    g.output("pickup", (total + allowance < 0) & (steady & jumped & g.input("direction.forward")))
 
 
-PROGRAM = Program("fast_zone", 0x160, PARAMETERS, describe, "increments", latency=41)
+PROGRAM = Program("fast_zone", 0x160, PARAMETERS, describe, "increments", latency=41, history=lambda design: HISTORY)

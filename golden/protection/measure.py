@@ -76,14 +76,15 @@ def measure(g: Equations, design: Design) -> Measured:
         for news, olds in ((now.loop_amps, before.loop_amps), (now.loop_volts, before.loop_volts))
     )
     current_changed = current_change > k.least_change
-    changed = current_changed | (voltage_change > 0.04)
+    fed = largest(phase.size for phase in differential) > k.least_fault
+    changed = current_changed | (voltage_change > 0.04) | (fed & g.input("link.healthy"))
 
     active = g.input("increments.active")
     young = g.input("direction.young")
     starts = young & ~g.previous(young)
     was_remembering, since_start = g.state(), g.state()
     lasts = was_remembering & changed & (since_start < g.ticks(MEMORY_CYCLES * CYCLE_SAMPLES))
-    remembering = was_remembering.becomes(active | lasts)
+    remembering = was_remembering.becomes(starts | (was_remembering & active) | lasts)
     since_start.becomes(g.count(remembering))
     for ring, word, memory in zip(rings, words, remembered, strict=True):
         ring.store(select(remembering, memory, word))

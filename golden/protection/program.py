@@ -9,7 +9,7 @@ from ..program import Equations, Parameter, Program, select
 from ..settings import CHANNELS, Settings
 from . import resistive
 from .measure import Measured, measure
-from .selection import select_fault
+from .selection import name_fault, select_loop
 from .supervision import supervise, swinging
 from .zones import zones
 
@@ -73,8 +73,10 @@ def _log(g: Equations, design: Design, m: Measured) -> None:
 def describe(g: Equations, design: Design) -> None:
     measured = measure(g, design)
     supervised = supervise(g, measured)
-    zones(g, measured, select_fault(g, measured), supervised, swinging(g, measured, supervised))
+    chosen = select_loop(g, measured)
+    in_zone = zones(g, measured, chosen, supervised, swinging(g, measured, supervised))
+    name_fault(g, measured, chosen, in_zone)
     _log(g, design, measured)
 
 
-PROGRAM = Program("protection", 0x200, PARAMETERS, describe, "rows", latency=330, history=sample_format)
+PROGRAM = Program("protection", 0x200, PARAMETERS, describe, "rows", latency=390, history=sample_format)

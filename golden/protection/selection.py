@@ -16,59 +16,76 @@ TYPED_AT = CYCLE_SAMPLES + 8
 
 
 @dataclass(frozen=True)
-class Selection:
+class Pattern:
+    """Which phases a change of current is in."""
+
     loops: list[Term]
-    """The one loop that measures the fault."""
+    """The one loop that measures it."""
     balanced: Term
+    most: Term
+    """The largest change between two phases."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    pattern: Pattern
     forward: Term
+    consistent: Term
+    """Not so where a current that reads zero may be a failed one, and the voltages point to another loop."""
+    draws: Term
+    """The change is a current such as a fault draws, and no capacitor does."""
+
+    @property
+    def loops(self) -> list[Term]:
+        return self.pattern.loops
 
 
-def _loops(changes: Sequence[Phasor]) -> tuple[list[Term], Term, Term]:
-    """The loop, whether all three phases are in it, and the largest change between two phases.
-
-    The changes between phases stand as 0 : 1 : 1 for one phase, 1 : 0.5 : 0.5 for two, and alike for three.
-    """
+def _pattern(changes: Sequence[Phasor]) -> Pattern:
+    """The changes between phases stand as 0 : 1 : 1 for one phase, 1 : 0.5 : 0.5 for two, and alike for three."""
     sizes = [pair.size for pair in pairs(changes)]
     most, least = largest(sizes), minimum(minimum(sizes[0], sizes[1]), sizes[2])
     alike = [size < most * 0.27 for size in sizes]
     several = ~largest(alike)
-    ab = ~(sizes[0] < most)
+    balanced = least > most * 0.77
+    ab = ~(sizes[0] < most) | balanced
     bc = ~(sizes[1] < most) & ~ab
-    return [alike[1], alike[2], alike[0], several & ab, several & bc, several & ~(ab | bc)], least > most * 0.77, most
+    loops = [alike[1], alike[2], alike[0], several & ab, several & bc, several & ~(ab | bc)]
+    return Pattern(loops, balanced, most)
 
 
-def select_fault(g: Equations, m: Measured) -> Selection:
+def select_loop(g: Equations, m: Measured) -> Selection:
     k = g.parameters
     changes = [new - old for new, old in zip(m.now.amps, m.before.amps, strict=True)]
-    loops, balanced, _ = _loops(changes)
+    pattern = _pattern(changes)
 
     # Between two phases, so that a second circuit's earth current plays no part.
-    pair = [loops[0] | loops[3], loops[1] | loops[4], loops[2] | loops[5]]
+    pair = [pattern.loops[n] | pattern.loops[n + 3] for n in range(3)]
     current = one_of(pair, pairs(changes))
     voltage, old_voltage = one_of(pair, m.now.loop_volts[3:]), one_of(pair, m.before.loop_volts[3:])
     drop, fall = current * Phasor(k.line_real, k.line_imag), old_voltage - voltage
     # The voltage falls by the drop across the source behind. Within 70 degrees, since saturation turns a current.
     forward = m.current_changed & (drop.dot(fall) > abs(drop.cross(fall)) * 0.36)
+    by_voltage = _pattern([new - old for new, old in zip(m.now.volts, m.before.volts, strict=True)])
+    agree = largest(own & other for own, other in zip(pattern.loops, by_voltage.loops, strict=True))
+    return Selection(pattern, forward, agree | ~g.input("monitor.pole_open"), (current * (1 + 1j)).dot(old_voltage) > 0)
 
-    # With both ends' currents, the fault's own current names it, however resistive it is.
-    unit_loops, unit_balanced, unit_most = _loops(m.differential)
-    by_both = (unit_most > k.least_fault) & g.input("link.healthy") & ~g.input("direction.behind")
-    by_both = by_both & ~g.input("far.behind")
-    earth = choose(
-        by_both, m.differential[0] + m.differential[1] + m.differential[2], m.now.residual - m.before.residual
-    )
-    _, _, most = _loops(changes)
-    grounded = earth.size > select(by_both, k.least_fault * 0.4 + unit_most * 0.003, most * 0.05)
+
+def name_fault(g: Equations, m: Measured, own: Selection, in_zone: Term) -> None:
+    """Once for each disturbance. With both ends' currents the fault's own current names it, however resistive."""
+    k = g.parameters
+    unit = _pattern(m.differential)
+    linked = g.input("link.healthy")
+    by_both = (unit.most > k.least_fault) & linked & ~g.input("direction.behind") & ~g.input("far.behind")
+    residual = m.differential[0] + m.differential[1] + m.differential[2]
+    earth = choose(by_both, residual, m.now.residual - m.before.residual)
+    grounded = earth.size > select(by_both, k.least_fault * 0.4 + unit.most * 0.003, own.pattern.most * 0.05)
     code = g.term(0)
-    for number, (own, both) in enumerate(zip(loops, unit_loops, strict=True), 1):
-        code = select(select(by_both, both, own), number, code)
-    code = select(
-        select(by_both, unit_balanced, balanced), FAULT_TYPES.index("ABC"), code + ((code > 3.5) & grounded) * 3
-    )
+    for number, (alone, both) in enumerate(zip(own.pattern.loops, unit.loops, strict=True), 1):
+        code = select(select(by_both, both, alone), number, code)
+    code = code + ((code > 3.5) & grounded) * 3
+    code = select(select(by_both, unit.balanced, own.pattern.balanced), FAULT_TYPES.index("ABC"), code)
 
-    # A capacitor draws a leading current; a fault's lies between the voltage and a quarter of a turn behind it.
-    draws = (current * (1 + 1j)).dot(old_voltage) > 0
-    seen = by_both | (forward & draws & ~g.input("direction.reverse"))
+    # One end alone cannot tell a resistive fault from a new load, so it names both.
+    seen = by_both | in_zone | (own.forward & own.draws & ~linked & ~g.input("direction.reverse"))
     typed = ~(m.age < g.ticks(TYPED_AT)) & (m.age < g.ticks(TYPED_AT + 1))
     g.output("fault_type", g.held(typed | m.starts, code * (seen & typed)), TYPE)
-    return Selection(loops, balanced, forward)

@@ -15,8 +15,11 @@ SWING_TICKS = 50 * CYCLE_SAMPLES
 @dataclass(frozen=True)
 class Supervised:
     fuse_failed: Term
+    pole_dead: Term
     closing: list[Term]
     """Each pole was dead within the last few cycles."""
+    just_closed: Term
+    """One of those is live again."""
     load: Term
     unbalanced: Term
     near_centre: Term
@@ -46,13 +49,14 @@ def supervise(g: Equations, m: Measured) -> Supervised:
     ]
     g.output("line_dead", dead[0] & dead[1] & dead[2])
     closing = [g.stretched(pole, 5 * CYCLE_SAMPLES) for pole in dead]
-    g.output("closing", largest(was & ~now for was, now in zip(closing, dead, strict=True)))
+    just_closed = largest(was & ~now for was, now in zip(closing, dead, strict=True))
+    g.output("closing", just_closed)
 
     unbalanced = i2 > k.least_change + i1 * 0.1
     load = (v1 > 0.7) & ~unbalanced & (abs(m.v1.cross(m.i1)) < abs(m.v1.dot(m.i1)) * k.load_slope)
     centre = (m.i1 * Phasor(k.line_real, k.line_imag)).cross(m.v1)
     near_centre = (centre > i1 * -0.08) & (centre < i1 * 0.25)
-    return Supervised(fuse_failed, closing, load, unbalanced, near_centre, centre)
+    return Supervised(fuse_failed, largest(dead), closing, just_closed, load, unbalanced, near_centre, centre)
 
 
 def steady_ticks(g: Equations, voltage: Phasor, current: Phasor, tolerance: float) -> Term:
@@ -66,12 +70,12 @@ def steady_ticks(g: Equations, voltage: Phasor, current: Phasor, tolerance: floa
 
 
 def swinging(g: Equations, m: Measured, s: Supervised) -> Term:
-    """The balanced impedance moves near the line, or the currents keep changing, with no sudden change to explain it."""
+    """The balanced impedance moves near the line, or the currents keep changing, with no jump to explain it."""
     i1 = m.i1.size
-    close = (abs(s.centre_voltage) < i1 * 0.7) & (m.v1.size < i1 * 3) & ~s.unbalanced
+    close = (abs(s.centre_voltage) < i1 * 0.7) & (m.v1.size < i1 * 3) & ~s.unbalanced & ~s.load
     moved = steady_ticks(g, m.v1, m.i1, 0.06) < g.ticks(1)
     calm = ~g.stretched(m.remembering, CYCLE_SAMPLES + 4) & g.lasted(g.term(1), 2 * CYCLE_SAMPLES + 4)
-    drifts = g.lasted(g.input("increments.current_drift", PER_UNIT) > 0.05, 4 * CYCLE_SAMPLES)
+    drifts = g.lasted(calm & (g.input("increments.current_drift", PER_UNIT) > 0.05), 2 * CYCLE_SAMPLES)
     swing = g.stretched((calm & close & moved & ~s.fuse_failed) | drifts, SWING_TICKS)
     g.output("swing", swing)
 
