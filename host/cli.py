@@ -1,5 +1,6 @@
 """The `linerelay` command."""
 
+import gc
 import importlib
 import inspect
 import io
@@ -68,6 +69,8 @@ def _flush() -> None:
 def main() -> None:
     # The matrices are tiny, and starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects that last, and looking through them again and again is a tenth of the start-up.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal may lack the letters of a channel's name.
         sys.stdout.reconfigure(errors="replace")

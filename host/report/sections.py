@@ -63,9 +63,12 @@ def _verdict(played: Played, view: View) -> list[Block]:
         )
         banner = Banner(f"Trip{fault}{place if fault else ''}", detail + note, "bad")
         if view.noticed_us is not None:
-            facts["Operating time"] = f"{ms(view.trip_us - view.noticed_us)} ms", "from detection to trip"
+            facts["Time to trip"] = f"{ms(view.trip_us - view.noticed_us)} ms", "after detection"
     if view.noticed_us is not None:
-        facts["Detected at"] = f"{ms(view.noticed_us)} ms", _time_of_day(played.local, view.noticed_us) or ""
+        facts["Detected at"] = (
+            f"{ms(view.noticed_us)} ms",
+            _time_of_day(played.local, view.noticed_us) or "into the record",
+        )
     facts["Fault type"] = "–", "none found" if played.local.feed.carries_power_frequency else "needs phasors"
     if result.fault_type is not None:
         facts["Fault type"] = result.fault_type, fault_words(result.fault_type)
