@@ -45,6 +45,16 @@ def stages(design: Design) -> dict[str, Any]:
     }
 
 
+def _own_controls(m: Module, name: str, due: Value, running: Value) -> tuple[Signal, Signal]:
+    """A stage's own registers for the strobe and the reset, since one net to the whole core is too slow.
+
+    A strobe is never due while one is high, so the feedback does nothing but keep synthesis from merging the copies.
+    """
+    strobe, stopped = Signal(name=f"{name}_strobe"), Signal(name=f"{name}_stopped", init=1)
+    m.d.sync += [strobe.eq(due & ~strobe), stopped.eq(~running | (stopped & strobe & due))]
+    return strobe, stopped
+
+
 class Core(wiring.Component):
     """Computes `golden.core.Core`. `hdl.ports.core_signature` describes its ports.
 
@@ -60,18 +70,18 @@ class Core(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.bank = bank = self.bank
-        stopped = Signal(init=1)
-        m.d.sync += stopped.eq(~bank.valid)
         sample = Signal(sample_layout(self._design), reset_less=True)
         with m.If(self.sample.valid):
             m.d.sync += sample.eq(self.sample.payload)
         since = Signal(CLOCKS_PER_SAMPLE + 1)
         m.d.sync += since.eq(Cat(self.sample.valid, since))
-        strobe = since[CLOCKS_PER_SAMPLE - 1]
+        due = since[CLOCKS_PER_SAMPLE - 2]
+        strobe, stopped = _own_controls(m, "core", due, bank.valid)
 
         for name, stage in self.stages.items():
-            m.submodules[name] = ResetInserter(stopped)(stage)
-            m.d.comb += stage.strobe.eq(strobe)
+            its_strobe, its_reset = _own_controls(m, name, due, bank.valid)
+            m.submodules[name] = ResetInserter(its_reset)(stage)
+            m.d.comb += stage.strobe.eq(its_strobe)
             if hasattr(stage, "settings"):
                 m.d.comb += stage.settings.eq(getattr(bank, "link" if name == "sender" else name))
         for part in (bank, *self.stages.values()):

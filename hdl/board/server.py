@@ -124,7 +124,7 @@ class Server(wiring.Component):
             m.next = state
 
         m.d.sync += released.eq(self.feeding & (released | self.release))
-        with m.FSM():
+        with m.FSM() as machine:
             with m.State("restore"):
                 m.d.sync += self.feeding.eq(0)
                 play(kept=True)
@@ -139,7 +139,6 @@ class Server(wiring.Component):
                     go("finish")
 
             with m.State("idle"):
-                m.d.comb += store.listening.eq(1)
                 m.d.sync += [unasked.eq(0), refused.eq(0), settled.eq(0)]
                 sound = store.verdict.payload
                 with m.If(store.verdict.valid & sound & ~repeated & (store.whole | asked[Command.HELLO])):
@@ -210,3 +209,4 @@ class Server(wiring.Component):
                 go("send")
             with m.State("send"), m.If(~outbox.send.valid & ~outbox.sending):
                 go("idle")
+        m.d.sync += store.listening.eq(machine.ongoing("idle"))

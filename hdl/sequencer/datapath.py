@@ -45,7 +45,7 @@ def _rounded_product(m: Module, a: Value, b: Value) -> Value:
 
 
 class Datapath(wiring.Component):
-    """`result` and `overflow` follow the operands by four clocks. `loaded` is due two clocks after them."""
+    """`result` and `overflow` follow the operands by four clocks. `loaded` is due three clocks after them."""
 
     def __init__(self) -> None:
         word = signed(WORD_BITS)
@@ -68,8 +68,8 @@ class Datapath(wiring.Component):
         with_carry = Cat(1, product).as_signed() + Cat(op[2].negates_c, addend).as_signed()
         total = registered(m, with_carry[1:].as_signed(), "total")
         above, below = registered(m, product > c2, "above"), registered(m, product < c2, "below")
-        kept = Mux(op[2].fraction, c2[:FRACTION_BITS], c2)
-        c3 = registered(m, Mux(op[2].loads, self.loaded, kept)[:WORD_BITS].as_signed(), "c3")
+        kept = registered(m, Mux(op[2].fraction, c2[:FRACTION_BITS], c2)[:WORD_BITS].as_signed(), "kept")
+        c3 = Mux(op[3].loads, self.loaded, kept)
 
         holds = Mux(op[3].below, below, above)
         takes_c = op[3].passes | (op[3].bounds & ~holds)

@@ -9,7 +9,7 @@ from ..stage import registered
 
 
 class Histories(wiring.Component):
-    """`loaded` follows `load_port` and `ago` by two clocks. `advance` ends a tick."""
+    """`loaded` follows `load_port` and `ago` by three clocks. `advance` ends a tick."""
 
     def __init__(self, depths: list[int], bits: int) -> None:
         self._depths = depths
@@ -46,7 +46,7 @@ class Histories(wiring.Component):
         address = base[self.load_port] | ((head - self.ago)[: len(head)] & mask[self.load_port])
         m.d.comb += [
             read.addr.eq(registered(m, address, "address")),
-            self.loaded.eq(Mux(registered(m, written, "was_written"), read.data, 0)),
+            self.loaded.eq(registered(m, Mux(registered(m, written, "was_written"), read.data, 0), "word")),
             write.addr.eq(base[self.store_port] | (head & mask[self.store_port])),
             write.data.eq(self.stored),
             write.en.eq(self.stores),

@@ -71,7 +71,8 @@ class Ad7381(_Model):
         super().__init__(analog, cs_n=1, sclk=1, sdi=0)
         self.commands: list[int] = []
         self._converted: Sequence[int] = self._unknown()
-        self._shown, self._bit, self._command = self._converted, 0, ""
+        self._shown: Sequence[int] = self._converted
+        self._bit, self._command = 0, ""
 
     def drive(self, time_ns: float, cs_n: int, sclk: int, sdi: int) -> None:
         self._edge(time_ns, "sdi", sdi, 0)
