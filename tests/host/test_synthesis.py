@@ -4,6 +4,7 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 
 from linerelay.golden.errors import InputError, ToolError
+from linerelay.hdl.stage import WRITE
 from linerelay.host import synthesis
 
 
@@ -16,6 +17,7 @@ class Known(wiring.Component):
         super().__init__(
             {name: wiring.In(shape) for name, shape in inputs.items()}
             | {name: wiring.Out(shape) for name, shape in outputs.items()}
+            | {"write": wiring.In(WRITE)}
         )
 
     def elaborate(self, platform):
