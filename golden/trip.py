@@ -52,8 +52,8 @@ REPORTED = {
     "permits": ("protection.permits",),
     "voltage_failed": ("protection.fuse_failed", "monitor.voltage_stuck"),
     "current_failed": ("monitor.current_stuck",),
-    "pole_open": ("monitor.pole_open",),
-    "interrupting": ("monitor.interrupting",),
+    "cut_off": ("monitor.cut_off",),
+    "clipped": ("monitor.clipped",),
 }
 """The flags that each end sends the other, where they are "far.<name>"."""
 
@@ -73,12 +73,12 @@ _FAILED = (*REPORTED["voltage_failed"], *REPORTED["current_failed"])
 _UNIT_BLOCKS = (*_at_either_end("behind", "current_failed"), "current_differential.standing")
 _UNIT_BLOCKS += ("current_differential.passing",)
 _CHANGE_NEEDS = ("link.healthy", "wave_differential.witnessed")
-_CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end("pole_open", "interrupting"))
+_CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end("cut_off"))
 
 RULES = {
     "wave_differential": Rule(
         ("wave_differential.pickup", *_CHANGE_NEEDS),
-        (*_CHANGE_BLOCKS, *_at_either_end("voltage_failed"), "monitor.clipped"),
+        (*_CHANGE_BLOCKS, *_at_either_end("voltage_failed", "clipped")),
     ),
     "current_differential": Rule(("current_differential.pickup", *_CHANGE_NEEDS), _CHANGE_BLOCKS),
     "backup_differential": Rule(("current_differential.backup", "link.healthy"), _UNIT_BLOCKS),

@@ -96,7 +96,14 @@ def describe(g: Equations, design: Design) -> None:
     # Once it is far past its threshold, the energy needs no more range.
     bounded = maximum(minimum(power, 2), -2) * (adding * GAIN)
     total = energy.becomes(energy * active + bounded)
-    forward, reverse = total < -k.least_energy, total > k.least_energy
+    # Energy that a fault drew may flow back, so the verdict goes by the furthest that it went.
+    drawn, given = g.state(), g.state()
+    most_drawn, most_given = (
+        drawn.becomes(maximum(drawn * active, -total)),
+        given.becomes(maximum(given * active, total)),
+    )
+    forward = most_drawn > maximum(most_given, k.least_energy)
+    reverse = most_given > maximum(most_drawn, k.least_energy)
     settled.becomes(forward | reverse)
     g.output("forward", forward)
     g.output("reverse", reverse)

@@ -38,6 +38,7 @@ PARAMETERS = {
     "crossing": Parameter("amplitude times ticks in that band, for a live current", _crossing),
     "opening": Parameter("ticks in that band, for an open pole", lambda s: cycle_ticks(s, 0.4), True),
     "residual": Parameter("residual voltage of a lost phase", lambda s: 0.5 * DETAIL_SCALE / volts_scale(s)),
+    "bus_side": Parameter("1 where the voltage may come from the bus", lambda s: s.inputs.voltage_side == "bus"),
     "cycle": Parameter("ticks for which a stuck channel stands still", lambda s: cycle_ticks(s, 1), True),
     "recovering": Parameter("ticks until the filters forget a failure", lambda s: cycle_ticks(s, 2.5), True),
 }
@@ -80,8 +81,10 @@ def _poles(g: Equations, design: Design) -> None:
         dwells.append(dwell.becomes(minimum(dwell + g.peak(current, 1 - TICK_S / ENVELOPE_S), 1) * flat))
         opened.append(g.lasted(flat, k.opening))
         g.output(f"open_{phase}", opened[-1])
-    g.output("pole_open", g.stretched(largest(opened), k.recovering))
-    g.output("interrupting", largest(dwells) > crossing * 1.3)
+    pole_open = g.stretched(largest(opened), k.recovering)
+    g.output("pole_open", pole_open)
+    # Behind an open pole, a voltage from the bus says nothing about the line.
+    g.output("cut_off", (pole_open | (largest(dwells) > crossing * 1.3)) & k.bus_side)
 
 
 def describe(g: Equations, design: Design) -> None:

@@ -52,7 +52,11 @@ def _set(g: Equations, phasors: Sequence[Phasor]) -> Set:
     volts, amps = list(phasors[:3]), list(phasors[3:6])
     residual = amps[0] + amps[1] + amps[2]
     earth = residual * Phasor(k.k0_real, k.k0_imag)
-    return Set(volts, amps, volts + pairs(volts), [i + earth for i in amps] + pairs(amps), residual)
+    # The healthy phases' charging current drops a voltage that matters where a weak source leaves the fault little.
+    charging = (volts[0] + volts[1] + volts[2]) * k.charging
+    return Set(
+        volts, amps, [v + charging for v in volts] + pairs(volts), [i + earth for i in amps] + pairs(amps), residual
+    )
 
 
 def _per_unit(g: Equations, words: Sequence[Term]) -> list[Phasor]:

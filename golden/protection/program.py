@@ -26,6 +26,12 @@ def _zone2_ticks(settings: Settings) -> int:
     return round(settings.zones.zone2_delay_s * settings.line.frequency_hz * CYCLE_SAMPLES)
 
 
+def _charging(settings: Settings) -> float:
+    """The second term of cosh(gamma x) at zone 1's reach, by which the earth mode differs from the others."""
+    line, reach = settings.line, settings.zones.zone1_percent / 100
+    return reach**2 / 6 * (line.z1.imag * line.b1_siemens - line.z0.imag * line.b0_siemens) * settings.scheme.supervised
+
+
 def _is_cvt(settings: Settings) -> bool:
     return settings.inputs.voltage_sensor == "cvt"
 
@@ -55,6 +61,7 @@ PARAMETERS = {
         "most voltage on a dead pole", lambda s: 0.5 if s.supervision.dead_line == "voltage" else 8
     ),
     "load_slope": Parameter("tangent of load's angle", lambda s: math.tan(math.radians(s.supervision.load_angle_deg))),
+    "charging": Parameter("share of the residual voltage in a ground loop", _charging),
     **resistive.PARAMETERS,
 }
 

@@ -26,7 +26,7 @@ STEADY = 0.04
 """An impedance is at rest while it stays this close to one value."""
 RESTED = 7
 SLOWEST_DRIFT = 0.008
-"""Near the centre a swing crosses STEADY before its drift, summed over the ticks, reaches RESTED. That of 0.2 Hz too."""
+"""Near the centre a swing crosses STEADY before its drift, summed over the ticks, reaches RESTED: even at 0.2 Hz."""
 
 
 def _inside(voltage: Phasor, drop: Phasor, reach: Term, offset: Term) -> Term:

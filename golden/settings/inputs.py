@@ -24,6 +24,8 @@ class Channels(Table):
 
 class Inputs(Table):
     voltage_sensor: Literal["wideband", "cvt"] = "wideband"
+    voltage_side: Literal["bus", "line"] = "bus"
+    """Of the breaker. "bus" is safe with either; "line" lets the differential work on a line that carries no current."""
     channels: Channels | None = None
     remote_channels: Channels | None = None
     ct_ratio: Positive | None = None

@@ -25,6 +25,8 @@ class Capture:
     before: Phasors
     times_us: NDArray[np.int64]
     during: Phasors
+    ripple: float
+    """How far a steady fault's current may seem to move, as a share of its change."""
 
     def settled(self) -> Phasors:
         """The rows from when the window is full until a breaker opens or the fault changes."""
@@ -32,7 +34,7 @@ class Capture:
         if not len(rows):
             return rows
         change = rows[0, 3:] - self.before[3:]
-        moved = np.abs(rows[:, 3:] - rows[0, 3:]).max(axis=1) > 0.1 * np.abs(change).max()
+        moved = np.abs(rows[:, 3:] - rows[0, 3:]).max(axis=1) > self.ripple * np.abs(change).max()
         # An opening shows only some rows after it began.
         return rows[: max(1, int(moved.argmax()) - 3)] if moved.any() else rows
 
@@ -44,9 +46,9 @@ def captures(log: Words, design: Design, settings: Settings) -> list[Capture]:
     phasors = (sets[..., 3] + 1j * sets[..., 4]) * full_scales / FULL_SCALE / 2 ** sample_format(design).fraction
     times = sets[:, 0, 0].astype(np.int64)
     firsts = np.flatnonzero(sets[:, 0, 2])
-    found = []
+    found, ripple = [], 0.1 if settings.phasors.dc_removal == "mimic" else 0.5
     for first, stop in zip(firsts, [*firsts[1:], len(sets)], strict=False):
         turns = np.exp(-2j * np.pi * SNAPSHOT_TICKS / CYCLE_SAMPLES * np.arange(1, stop - first))
         during = phasors[first + 1 : stop] * turns[:, None]
-        found.append(Capture(int(times[first]), phasors[first], times[first + 1 : stop], during))
+        found.append(Capture(int(times[first]), phasors[first], times[first + 1 : stop], during, ripple))
     return found
