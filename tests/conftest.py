@@ -13,7 +13,10 @@ settings.register_profile("linerelay", deadline=None, derandomize=True, database
 settings.load_profile("linerelay")
 
 # These compile or synthesize gateware. A worker that met one last would leave the others idle.
-LONG_FIRST = ("hdl/", "host/board/", "host/export/", "host/test_build", "host/test_synthesis", "sim/", "test_bench")
+LONG_FIRST = (
+    *("hdl/test_core", "hdl/", "host/board/", "host/export/", "host/test_build", "host/test_synthesis"),
+    *("host/study/", "host/accuracy/", "sim/test_", "host/report/", "test_bench"),
+)
 
 
 def pytest_collection_modifyitems(items):
