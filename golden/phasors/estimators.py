@@ -19,6 +19,7 @@ MODWT_ROWS = (23, 24)
 """Of the smooth matrix, counted from 1."""
 MOST_RIPPLE = 0.1
 """Of a user's rows, on a steady sine."""
+MOST_TAP = 4
 
 
 def gain(row: NDArray[np.float64] | Row, harmonic: float = 1, cycle_samples: int = CYCLE_SAMPLES) -> complex:
@@ -107,4 +108,10 @@ def rows(settings: Settings) -> tuple[Row, Row]:
     current = voltage
     if settings.phasors.dc_removal == "mimic":
         current = np.convolve(voltage, mimic(settings)) / gain(mimic(settings))
+    largest = np.abs([part for row in (voltage, current) for part in (*row.real, *row.imag)]).max()
+    if largest >= MOST_TAP:
+        raise InputError(
+            f"phasors: with its gain corrected and its DC removal, the estimator has a tap of {largest:.3g}, and a row "
+            f'holds {MOST_TAP}; spread it over more samples, or set dc_removal to "high_pass" or "none"'
+        )
     return np.pad(voltage, (ROW_TAPS - len(voltage), 0)), np.pad(current, (ROW_TAPS - len(current), 0))

@@ -148,6 +148,15 @@ def test_bad_input_is_named(arguments, options, message):
         estimate(*arguments, **options)
 
 
+def test_a_users_rows_are_loaded_if_they_fit():
+    two_points = {"estimator": "rows", "real_row": [0] * 8 + [1], "imaginary_row": [1] + [0] * 8}
+    assert rows.configure(settings(**two_points, dc_removal="none"))["current_real"][-1] == pytest.approx(1, abs=1e-3)
+    with pytest.raises(InputError, match="spread it over more samples"):
+        rows.configure(settings(**two_points))
+    with pytest.raises(InputError, match="steady phasor"):
+        rows.configure(settings(**two_points | {"imaginary_row": [-1] + [0] * 8}))
+
+
 @pytest.mark.parametrize(
     ("table", "message"),
     [
