@@ -142,8 +142,9 @@ def _settings(played: Played, view: View) -> list[Block]:
         ["Phasor estimator", settings.phasors.estimator],
         ["Voltage sensor", settings.inputs.voltage_sensor],
         ["Full scales", f"{settings.full_scale_volts / 1e3:.4g} kV, {settings.full_scale_amps / 1e3:.4g} kA"],
-        *([["Link delay", f"{settings.link_delay_s * 1e3:.3f} ms each way"]] if len(played.ends) > 1 else []),
     ]
+    if len(played.ends) > 1:
+        rows.append(["Link delay", f"{settings.link_delay_s * 1e3:.3f} ms each way"])
     return [
         _records(played, view),
         Table(["Setting", "Value"], rows),
