@@ -108,9 +108,9 @@ def describe_wave(g: Equations, design: Design) -> None:
     # A stroke that does not flash over dies away, where a fault's current goes on.
     recent = g.state()
     recent.becomes(maximum(mismatch, recent * (1 - TICK_S / 2e-3)))
-    operates = mismatch > maximum(recent * 0.55, threshold)
+    operates = mismatch > maximum(recent * 0.75, threshold)
     settled = g.lasted(g.input("link.healthy"), k.settled) & g.input("increments.armed")
-    g.output("pickup", g.lasted(operates, 5) & settled)
+    g.output("pickup", g.lasted(operates, 4) & settled)
 
     # A fault shows in at least two of the four quantities; a failed channel shows in one.
     v_here, i_here, v_there, i_there = (

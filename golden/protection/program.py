@@ -86,4 +86,4 @@ def describe(g: Equations, design: Design) -> None:
     _log(g, design, measured)
 
 
-PROGRAM = Program("protection", 0x200, PARAMETERS, describe, "rows", latency=390, history=sample_format)
+PROGRAM = Program("protection", 0x200, PARAMETERS, describe, "rows", latency=400, history=sample_format)

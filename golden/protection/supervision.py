@@ -22,6 +22,10 @@ class Supervised:
     """One of those is live again."""
     load: Term
     unbalanced: Term
+    fed_from_ahead: Term
+    """The negative sequence comes from in front of the relay."""
+    steady: Term
+    """Ticks for which the positive-sequence impedance has not moved."""
     near_centre: Term
     """The voltage along the line is about zero somewhere: a solid three-phase fault, or sources half a turn apart."""
     centre_voltage: Term
@@ -56,7 +60,11 @@ def supervise(g: Equations, m: Measured) -> Supervised:
     load = (v1 > 0.7) & ~unbalanced & (abs(m.v1.cross(m.i1)) < abs(m.v1.dot(m.i1)) * k.load_slope)
     centre = (m.i1 * Phasor(k.line_real, k.line_imag)).cross(m.v1)
     near_centre = (centre > i1 * -0.08) & (centre < i1 * 0.25)
-    return Supervised(fuse_failed, largest(dead), closing, just_closed, load, unbalanced, near_centre, centre)
+    ahead = m.v2.dot(m.i2 * Phasor(k.line_real, k.line_imag)) < 0
+    steady = steady_ticks(g, m.v1, m.i1, 0.06)
+    return Supervised(
+        fuse_failed, largest(dead), closing, just_closed, load, unbalanced, ahead, steady, near_centre, centre
+    )
 
 
 def steady_ticks(g: Equations, voltage: Phasor, current: Phasor, tolerance: float) -> Term:
@@ -73,7 +81,7 @@ def swinging(g: Equations, m: Measured, s: Supervised) -> Term:
     """The balanced impedance moves near the line, or the currents keep changing, with no jump to explain it."""
     i1 = m.i1.size
     close = (abs(s.centre_voltage) < i1 * 0.7) & (m.v1.size < i1 * 3) & ~s.unbalanced & ~s.load
-    moved = steady_ticks(g, m.v1, m.i1, 0.06) < g.ticks(1)
+    moved = s.steady < g.ticks(1)
     calm = ~g.stretched(m.remembering, CYCLE_SAMPLES + 4) & g.lasted(g.term(1), 2 * CYCLE_SAMPLES + 4)
     drifts = g.lasted(calm & (g.input("increments.current_drift", PER_UNIT) > 0.05), 2 * CYCLE_SAMPLES)
     swing = g.stretched((calm & close & moved & ~s.fuse_failed) | drifts, SWING_TICKS)

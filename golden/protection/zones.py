@@ -60,7 +60,7 @@ def _in_swing(
     rested = g.state()
     rested.becomes(minimum(rested + maximum(drift * (alone | s.unbalanced), SLOWEST_DRIFT), 2 * RESTED) * resting)
 
-    signs = select(s.unbalanced, m.v2.dot(m.i2 * line) < 0, s.near_centre)
+    signs = select(s.unbalanced, s.fed_from_ahead, s.near_centre)
     timely = (since > g.ticks(CYCLE_SAMPLES + 6)) & (since < g.ticks(32 * CYCLE_SAMPLES))
     return (
         loops,
@@ -137,7 +137,10 @@ def zones(g: Equations, m: Measured, chosen: Selection, s: Supervised, swing: Te
     stays = (s.unbalanced | ~g.held(picks_up, s.unbalanced)) & holds(loops, second) & ~s.load
     stays = stays & (g.held(picks_up, calm_second) | (resting & ~m.starts))
     pickup = select(k.supervised, sealed.becomes(picks_up | (sealed & stays)), g.lasted(largest(second), k.counts))
-    pickup = pickup & k.zone2_on
+    # A fault that came with no jump, or before the relay was ready, must still be cleared.
+    balanced_fault = s.near_centre & (s.steady > g.ticks(30 * CYCLE_SAMPLES)) & (volts[3].dot(drops[3]) > 0)
+    standing = select(s.unbalanced, s.fed_from_ahead, balanced_fault & (m.v1.size > 0.04)) & largest(second)
+    pickup = (pickup | g.lasted(standing & ~g.input("monitor.pole_open"), 2 * CYCLE_SAMPLES)) & k.zone2_on
     g.output("zone2_pickup", pickup)
     g.output("zone2", g.lasted(pickup, k.zone2_ticks))
     g.output("permits", select(k.supervised, g.lasted(picks_up & pickup, 8) & ~g.input("direction.behind"), pickup))

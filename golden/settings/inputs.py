@@ -25,7 +25,7 @@ class Channels(Table):
 class Inputs(Table):
     voltage_sensor: Literal["wideband", "cvt"] = "wideband"
     voltage_side: Literal["bus", "line"] = "bus"
-    """Of the breaker. "bus" is safe with either; "line" lets the differential work on a line that carries no current."""
+    """Of the breaker. "bus" is safe with either; "line" keeps the differential on while no current flows."""
     channels: Channels | None = None
     remote_channels: Channels | None = None
     ct_ratio: Positive | None = None

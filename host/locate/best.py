@@ -59,19 +59,21 @@ def locate(
     found: dict[str, float | None] = dict.fromkeys(REASONS)
     published = {"wave_single": waves.published_single(local.fronts, settings, near).km}
     warnings = []
-    hint, error, outside = None, None, dismissed
+    hint, error, outside, close_in = None, None, dismissed, False
     if fault.type and fault.capture and has_voltage:
         hint, error = impedance.locate_single(fault.capture, fault.type, settings) or (None, None)
         found["impedance_single"] = hint
         far = remote and _far_capture(settings, design, fault.capture, remote)
         if far and len(far.settled()) and abs(far.before[:3]).max() + abs(far.during[:, :3]).max() > 0:
-            found["impedance_double"] = impedance.locate_double(fault.capture, far, fault.type, settings)
-            outside = found["impedance_double"] is None
-            if outside:
+            both = impedance.locate_double(fault.capture, far, fault.type, settings)
+            if both is None:
+                outside = True
                 warnings.append("both ends' phasors put the fault outside the line")
                 found["impedance_single"] = hint if hint and hint > (1 - impedance.SLACK) * length else None
             else:
-                hint, error = found["impedance_double"], 0.015 * length
+                found["impedance_double"] = both[0]
+                close_in = error is not None and error < both[1]
+                hint, error = (hint, error) if close_in else (both[0], 0.015 * length)
     if remote is not None and same_clock:
         published["wave_double"] = waves.published_double(local.fronts, remote.fronts, settings, near).km
         found["wave_double"] = None if outside else waves.locate_double(local.fronts, remote.fronts, settings, near).km
@@ -85,4 +87,7 @@ def locate(
             found[method] = None
     locations = _given(found)
     best = next(iter(locations), None)
-    return Place(locations, best, REASONS.get(best or ""), _given(published), warnings)
+    reason = REASONS.get(best or "")
+    if best == "impedance_double" and close_in:
+        best, reason = "impedance_single", "the fault is solid and close, so the far end's view adds only error"
+    return Place(locations, best, reason, _given(published), warnings)

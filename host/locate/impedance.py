@@ -70,8 +70,8 @@ def locate_single(capture: Capture, fault_type: str, settings: Settings) -> tupl
     return max(float(share), 0) * length, float(0.01 + 0.04 * max(share, 0) + 0.04 * resistance) * length
 
 
-def locate_double(local: Capture, remote: Capture, fault_type: str, settings: Settings) -> float | None:
-    """The distance in km, or None for a fault outside the line.
+def locate_double(local: Capture, remote: Capture, fault_type: str, settings: Settings) -> tuple[float, float] | None:
+    """The distance and its likely error, in km, or None for a fault outside the line.
 
     The change in voltage is the same at the fault from whichever end it is computed. Its size alone is used, so the
     two clocks need not agree. The negative sequence is free of load and of a second circuit's earth current.
@@ -93,4 +93,6 @@ def locate_double(local: Capture, remote: Capture, fault_type: str, settings: Se
     here, there = here_amps[nearest] / here_volts[nearest], there_amps[nearest] / there_volts[nearest]
     if abs(here + there) < 0.5 * max(abs(here), abs(there)):
         return None
-    return min(max(share, 0), 1) * settings.line.length_km
+    # An error in the line's impedance cancels only as far as the two ends' drops are alike.
+    lopsided = abs(share * here - (1 - share) * there) / abs(here + there)
+    return min(max(share, 0), 1) * settings.line.length_km, (0.005 + 0.03 * lopsided) * settings.line.length_km
