@@ -69,3 +69,14 @@ def test_the_modwt_trips_sooner_than_the_dft_behind_the_high_pass():
 
 def test_the_high_pass_rings_into_zone_1_as_the_docs_warn():
     assert play(fault("ABC", 90, 20), engine="fixed", estimator="modwt", dc_removal="high_pass") is not None
+
+
+def test_an_offset_that_the_mimic_misses_does_not_carry_a_fault_over_the_boundary():
+    source = [3.6, 66]
+    sources = {"local_source_ohm": source, "remote_source_ohm": source, "load_angle_deg": -20}
+    event = {"kind": "fault", "distance_percent": 95, "resistance_ohm": 20, "inception_deg": 0, "at_s": 0.07}
+    changes = {"load_angle_deg": -20, "both.source_z1_ohm": source, "both.source_z0_ohm": source, "events": [event]}
+    changes |= {"settings.zones": {"characteristic": "adaptive", "equivalent": sources}}
+    scenario = override(scenarios.load("example"), changes)
+    result = replay(simulate(scenario)[0], scenario.settings(), rate_hz=1e6, engine="fixed")
+    assert (result.trip, result.fault_type) == (False, "AG")

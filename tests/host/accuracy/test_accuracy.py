@@ -65,6 +65,7 @@ def test_the_shares_make_up_the_whole(found):
 
 def test_the_outcomes_agree(found):
     assert [one.fixed.fault_type for one in found.outcomes] == ["AG", "BC", "ABC", "CG"]
+    assert [one.fixed.trip for one in found.outcomes] == [True, True, False, True]
     assert all(one.agrees and abs(one.distance_difference_m) < 100 for one in found.outcomes)
     assert all(one.differing_us < 0.01 * one.compared_us for one in found.decisions)
 
