@@ -63,11 +63,15 @@ def _sweep(found: Accuracy) -> list[Block]:
         for number, (name, key) in enumerate(shares.items())
     ]
     caption = "The default estimator at nominal voltage."
-    blocks: list[Block] = [tables.sweep_table(found), _figure(lines, "bits", "total vector error, %", caption, True)]
+    axis = {"title": {"text": "bits"}, "range": [9.4, 18.6], "dtick": 1}
+    blocks: list[Block] = [
+        tables.sweep_table(found),
+        _figure(lines, "bits", "total vector error, %", caption, True, xaxis=axis),
+    ]
     if found.sweep[0].lut is not None:
-        bars = {"type": "bar", "x": bits, "y": [row.lut for row in found.sweep]}
+        bars = {"type": "bar", "x": bits, "width": 0.7, "y": [row.lut for row in found.sweep]}
         bars["text"] = [f"{row.lut} LUTs, {row.dsp} multipliers" for row in found.sweep]
-        blocks.append(_figure([bars], "bits", "LUTs", "The stages that the word lengths size, on an ECP5."))
+        blocks.append(_figure([bars], "bits", "LUTs", "The stages that the word lengths size, on an ECP5.", xaxis=axis))
     return blocks
 
 
