@@ -59,7 +59,7 @@ class Core:
         fronts = self._waves.process(samples, time, received.far_front, received.healthy)
         wires.levels = {"front_end.samples": samples, "clock.good": good}
         for stage, outputs in (("link", received), ("waves", fronts)):
-            wires.levels |= {f"{stage}.{name}": value for name, value in zip(outputs._fields, outputs, strict=True)}
+            wires.levels |= {f"{stage}.{name}": value for name, value in outputs._asdict().items()}
         far = self._far_delay.process(received.far)
         far_flags = far.words[:, -1:] >> np.arange(len(trip.REPORTED)) & 1
         wires.put("far", FAR, far.carrying(np.hstack([far.words[:, :-1], far_flags])))

@@ -21,7 +21,7 @@ CONTROL = Page(
         Register(
             "start",
             DATA_BITS,
-            "the sum of every address and word written since `begin`: starts the core if it is right and the image whole",
+            "the sum of each address and word since `begin`: starts the core if it is right and the image whole",
         ),
     ),
     in_ram=True,

@@ -70,8 +70,11 @@ def _at_either_end(*names: str) -> tuple[str, ...]:
 
 
 _FAILED = (*REPORTED["voltage_failed"], *REPORTED["current_failed"])
-_UNIT_BLOCKS = (*_at_either_end("behind", "current_failed"), "current_differential.standing")
-_UNIT_BLOCKS += ("current_differential.passing",)
+_UNIT_BLOCKS = (
+    *_at_either_end("behind", "current_failed"),
+    "current_differential.standing",
+    "current_differential.passing",
+)
 _CHANGE_NEEDS = ("link.healthy", "wave_differential.witnessed")
 _CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end("cut_off"))
 
@@ -125,7 +128,7 @@ PAGE = Page("trip", 0x030, (Register("elements", 16, "a bit for each element tha
 
 def configure(settings: Settings) -> Values:
     chosen = settings.scheme.tripping
-    unfit = ONE_ENDED_AT_ONCE if settings.zones.zone1_percent == 0 else ()
+    unfit: tuple[str, ...] = ONE_ENDED_AT_ONCE if settings.zones.zone1_percent == 0 else ()
     if settings.inputs.voltage_sensor == "cvt":
         unfit = (*unfit, "wave_differential")
     return {"elements": sum(1 << bit for bit, name in enumerate(RULES) if name in chosen and name not in unfit)}

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..golden.core import log_fields
 from ..golden.formats import SAMPLE_RATE_HZ, Design, Words
 from ..golden.frontend import convert
-from ..golden.ports import PULSE, SYMBOL
+from ..golden.ports import PULSE, STAMP_BITS, SYMBOL
 from ..golden.settings import Settings
 from ..golden.signals import Response, Stimulus
 from ..golden.stage import Ticks
@@ -57,12 +57,16 @@ class Relay:
         pulses = Ticks(at, np.zeros((len(at), len(PULSE)), np.int64), length)
         codes = convert(self._design, self._settings, primary)
         response = self.engine.process(Stimulus(codes, pulses, symbols or Ticks.none(len(SYMBOL), length)))
+        self._samples += length
         logs = response.events, response.fronts, response.phasors
         if any(map(len, logs)):
-            events, fronts, phasors = (np.column_stack([log[:, 0] + self._start, log[:, 1:]]) for log in logs)
+            events, fronts, phasors = (np.column_stack([self._time(log[:, 0]), log[:, 1:]]) for log in logs)
             self._parts.append(Logs(events, fronts, phasors, bool(response.lost)))
-        self._samples += length
         return response
+
+    def _time(self, stamps: Words) -> Words:
+        """The stamps wrap after 71 minutes, but no entry is that old when it is read."""
+        return self._start + self._samples - (self._samples - stamps) % (1 << STAMP_BITS)
 
     @property
     def logs(self) -> Logs:

@@ -14,6 +14,8 @@ from ...golden.trip import CONDITIONS, RULES
 ENDINGS = {"link_healthy": "link_lost", "time_good": "time_lost"}
 """The states whose end is an event too."""
 TWO_ENDED = ("time_good", "link_healthy", "link_silent", "link_corrupt", "link_late", "far_time_bad")
+OF_WAVES = ("wave_front", "wave_currents")
+"""The states that mean something on a record without the power frequency."""
 
 
 class Event(NamedTuple):

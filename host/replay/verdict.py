@@ -6,7 +6,7 @@ from ...golden.settings import Settings
 from ...sim.relay import Logs
 from ..locate.best import Fault, locate
 from ..locate.captures import Capture, captures
-from .events import TWO_ENDED, Timeline
+from .events import OF_WAVES, TWO_ENDED, Timeline
 from .result import Evidence, Result
 
 WARNINGS = {
@@ -18,12 +18,13 @@ WARNINGS = {
 }
 
 
-def _shown(settings: Settings, two_ended: bool) -> list[str]:
+def _shown(settings: Settings, two_ended: bool, has_phasors: bool) -> list[str]:
     enabled = trip.configure(settings)["elements"]
     elements = [
         name for bit, name in enumerate(trip.RULES) if enabled >> bit & 1 or name in ("wave_single", "wave_double")
     ]
-    return [*(name for name in trip.CONDITIONS if two_ended or name not in TWO_ENDED), *elements, "trip"]
+    conditions = [name for name in trip.CONDITIONS if has_phasors or name in (*OF_WAVES, *TWO_ENDED)]
+    return [*(name for name in conditions if two_ended or name not in TWO_ENDED), *elements, "trip"]
 
 
 def _typed(timeline: Timeline, found: list[Capture], cycle_us: float) -> list[tuple[Capture, str]]:
@@ -37,9 +38,11 @@ def _typed(timeline: Timeline, found: list[Capture], cycle_us: float) -> list[tu
 
 
 def _fault(timeline: Timeline, found: list[Capture], element: str | None, cycle_us: float) -> Fault:
-    """The disturbance that tripped the relay; else the first in zone 2; else the first fault."""
+    """The disturbance that tripped the relay; else the first in zone 2; else the first fault outside a swing."""
     typed, pickups = _typed(timeline, found, cycle_us), timeline.rises_us("zone2_pickup")
-    chosen = typed[:1]
+    # In a swing, the change in the phasors is mostly the swing's own.
+    swinging = timeline.states["swing_block"]
+    chosen = [pair for pair in typed if not swinging[timeline.times_us.searchsorted(pair[0].start_us) - 1]][:1]
     anchor = pickups[0] if len(pickups) else None
     if element is not None:
         tripped = timeline.rises_us("trip")[0]
@@ -72,7 +75,7 @@ def judge(
     dismissed = has_voltage and not (element or fault.type) and any(len(capture.settled()) for capture in found)
     place = locate(settings, design, fault, local, remote, same_clock, has_voltage, dismissed)
 
-    shown = _shown(settings, remote is not None)
+    shown = _shown(settings, remote is not None, has_phasors)
     warnings = [
         text.format(timeline.rises_us(name)[0] / SAMPLE_RATE_HZ)
         for name, text in WARNINGS.items()
