@@ -27,7 +27,6 @@ class RegisterBank(wiring.Component):
         m = Module()
         writes = Signal()
         m.d.sync += writes.eq(self.write.valid)
-        address = registered(m, self.write.payload.address, "address")
         word = registered(m, self.write.payload.data, "word")
         term = registered(m, (self.write.payload.address + self.write.payload.data)[:DATA_BITS], "term")
         begins, starts = (registered(m, self.write.payload.address == at, f"at{at}") for at in (BEGIN, START))
@@ -40,11 +39,14 @@ class RegisterBank(wiring.Component):
                 m.d.sync += [total.eq(0), missing.eq(self._words)]
             with m.Else():
                 m.d.sync += [total.eq(total + term), missing.eq(missing - (missing != 0))]
-            with m.Switch(address):
-                for page in self._pages:
-                    for first, register in page.addresses():
-                        held = getattr(self, page.name)[register.name]
-                        for index in range(register.count):
-                            with m.Case(first + index):
-                                m.d.sync += (held if register.count == 1 else held[index]).eq(word)
+
+        # Each word lies near its stage, so its enable is decoded first and travels there alone.
+        for page in self._pages:
+            for first, register in page.addresses():
+                held = getattr(self, page.name)[register.name]
+                for index in range(register.count):
+                    chosen = Signal(name=f"chosen{first + index:03x}")
+                    m.d.sync += chosen.eq(self.write.valid & (self.write.payload.address == first + index))
+                    with m.If(chosen):
+                        m.d.sync += (held if register.count == 1 else held[index]).eq(word)
         return m

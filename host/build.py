@@ -120,10 +120,11 @@ def _run_tools(platform: Any, work: Path, seed: int) -> None:
         # Amaranth keeps nextpnr's names for the devices to itself.
         device = platform._nextpnr_device_options[platform.device]
         package = platform._nextpnr_package_options[platform.package].upper()
+        # This placer and router take under half the time of the default ones, for a tenth less speed.
         arguments = (
             f"--quiet {device} --package {package} --speed {platform.speed} --seed {seed} --timing-allow-fail "
-            f"--json netlist.json --lpf {_NAME}.lpf --textcfg routed.config "
-            f"--log {_NAME}.nextpnr.log --report {_NAME}.report.json"
+            f"--placer static --router router2 --json netlist.json --lpf {_NAME}.lpf "
+            f"--textcfg routed.config --log {_NAME}.nextpnr.log --report {_NAME}.report.json"
         )
         run_tool("nextpnr", arguments.split(), work)
     with _step("Packing (3 of 3)"):

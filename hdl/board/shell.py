@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from amaranth import Module
+from amaranth import ClockDomain, ClockSignal, DomainRenamer, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -65,7 +65,12 @@ class Shell(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.core = core = self._core
+        # A reset to the whole core would be the slowest net. It needs none: after one, the interlock is shut until
+        # settings have gone in, and those clear the core.
+        m.domains.unreset = unreset = ClockDomain(local=True)
+        m.d.comb += [unreset.clk.eq(ClockSignal()), unreset.rst.eq(0)]
+        core = self._core
+        m.submodules.core = DomainRenamer("unreset")(core)
         m.submodules.interlock = interlock = Interlock(DESIGN)
         m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up)
         m.submodules.debouncer = button = Button(self.options.debounce_us)
