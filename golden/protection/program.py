@@ -10,7 +10,8 @@ from ..settings import CHANNELS, Settings
 from . import resistive
 from .measure import Measured, measure
 from .selection import name_fault, select_loop
-from .supervision import supervise, swinging
+from .supervision import supervise
+from .swing import swinging
 from .zones import zones
 
 LOGGED_CYCLES = 4

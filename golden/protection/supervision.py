@@ -1,15 +1,11 @@
-"""What is not a fault, though it may look like one: a failed fuse, a dead line, heavy load and a power swing."""
+"""What is not a fault, though it may look like one: a failed fuse, a dead line and heavy load."""
 
 from dataclasses import dataclass
 
-from ..fast.signals import PER_UNIT
 from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import Equations, Term, largest
 from .measure import Measured
 from .phasor import Phasor
-
-SWING_TICKS = 50 * CYCLE_SAMPLES
-"""A swing is remembered for about a second, which spans the slow part of its period."""
 
 
 @dataclass(frozen=True)
@@ -75,21 +71,3 @@ def steady_ticks(g: Equations, voltage: Phasor, current: Phasor, tolerance: floa
     for state, value in zip(states, (voltage.real, voltage.imag, current.real, current.imag), strict=True):
         state.becomes(state * stays + value * ~stays)
     return g.count(stays)
-
-
-def swinging(g: Equations, m: Measured, s: Supervised) -> Term:
-    """The balanced impedance moves near the line, or the currents keep changing, with no jump to explain it."""
-    i1 = m.i1.size
-    close = (abs(s.centre_voltage) < i1 * 0.7) & (m.v1.size < i1 * 3) & ~s.unbalanced & ~s.load
-    moved = s.steady < g.ticks(1)
-    calm = ~g.stretched(m.remembering, CYCLE_SAMPLES + 4) & g.lasted(g.term(1), 2 * CYCLE_SAMPLES + 4)
-    drifts = g.lasted(calm & (g.input("increments.current_drift", PER_UNIT) > 0.05), 2 * CYCLE_SAMPLES)
-    swing = g.stretched((calm & close & moved & ~s.fuse_failed) | drifts, SWING_TICKS)
-    g.output("swing", swing)
-
-    # At a pole slip the centre's voltage passes through zero while the current is at its largest.
-    ahead, astern = s.centre_voltage > i1 * 0.05, s.centre_voltage < i1 * -0.05
-    was_ahead, was_astern = g.latched(ahead & close, astern | ~close), g.latched(astern & close, ahead | ~close)
-    slipped = (g.previous(was_ahead) & was_astern) | (g.previous(was_astern) & was_ahead)
-    g.output("pole_slip", g.stretched(slipped & swing & ~m.starts, 4))
-    return swing

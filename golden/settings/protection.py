@@ -1,6 +1,6 @@
 """The zones, the link, the supervision, and which elements may trip."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -21,16 +21,7 @@ Element = Literal[
 ]
 
 SCHEMES: dict[str, tuple[Element, ...]] = {
-    "default": (
-        "wave_differential",
-        "current_differential",
-        "backup_differential",
-        "fast_zone1",
-        "zone1",
-        "switch_onto_fault",
-        "permissive",
-        "zone2",
-    ),
+    "default": tuple(name for name in get_args(Element) if name not in ("hybrid", "wave_double", "wave_single")),
     "liang": ("zone1", "zone2"),
     "sidhu_single": ("wave_single",),
     "sidhu_double": ("wave_double",),
