@@ -1,0 +1,131 @@
+"""From the logs to a result: the best location and its reason, and which disturbance is described."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from linerelay.host.comtrade import Record
+from linerelay.host.locate.best import REASONS
+from linerelay.host.replay import replay
+from linerelay.host.replay.verdict import judge
+from linerelay.sim.grid import override
+from tests.host.made_records import NOON_NS
+from tests.relay.rig import DESIGN, alone, case, event, fault, linked, samples
+
+
+@cache
+def at_37_km():
+    return linked(case(36, fault(distance_km=37, resistance_ohm=3, inception_deg=90)))
+
+
+def judged(seen, remote=True, fronts=True, **options):
+    ends = [end.logs for end in (seen, seen.far)[: 1 + remote]]
+    kept = [logs if fronts else replace(logs, fronts=logs.fronts[:0]) for logs in ends]
+    return judge(seen.scenario.settings(), DESIGN, *kept, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "methods", "within_km"),
+    [
+        ({}, ["wave_double", "wave_single", "impedance_double", "impedance_single"], 0.05),
+        ({"same_clock": False}, ["wave_single", "impedance_double", "impedance_single"], 0.15),
+        ({"remote": False}, ["wave_single", "impedance_single"], 0.15),
+        ({"fronts": False}, ["impedance_double", "impedance_single"], 0.5),
+        ({"fronts": False, "remote": False}, ["impedance_single"], 1),
+    ],
+)
+def test_the_distance_is_that_of_the_best_method_that_can_be_used(options, methods, within_km):
+    result = judged(at_37_km(), **options)
+    assert list(result.locations) == methods
+    assert (result.distance_method, result.distance_reason) == (methods[0], REASONS[methods[0]])
+    assert result.distance_km == result.locations[methods[0]] == pytest.approx(37, abs=within_km)
+    assert result.warnings == []
+
+
+def test_a_solid_fault_close_in_is_located_by_this_ends_phasors():
+    result = judged(linked(case(36, fault(distance_km=3, resistance_ohm=0))), fronts=False)
+    assert list(result.locations) == ["impedance_double", "impedance_single"]
+    assert (result.distance_method, result.distance_km) == ("impedance_single", pytest.approx(3, abs=0.2))
+    assert "solid and close" in result.distance_reason
+
+
+def test_a_wave_location_far_from_the_phasors_is_left_out():
+    seen = at_37_km()
+    wrong = linked(case(3, fault(at_s=seen.fault_s - 100e-6, distance_km=37, resistance_ohm=3)))
+    result = judge(seen.scenario.settings(), DESIGN, seen.logs, replace(seen.far.logs, fronts=wrong.far.logs.fronts))
+    assert "wave_double" not in result.locations
+    assert [warning[:19] for warning in result.warnings] == ["wave_double gave 51"]
+    assert result.distance_km == pytest.approx(37, abs=0.15)
+
+
+def test_records_whose_clocks_are_an_hour_apart_are_located_by_both_ends_phasors():
+    scenario = case(45, fault(at_s=0.07, distance_km=70, resistance_ohm=15), recorder__rate_hz=4800)
+    local, remote = (
+        Record.from_arrays(values, 4800, NOON_NS + error_ns)
+        for values, error_ns in zip(samples(scenario), (0, 3600_004_000_000), strict=True)
+    )
+    result = replay(local, override(scenario, {"settings.pilot.delay_ms": 8}).settings(), remote=remote, engine="fixed")
+    assert (result.distance_method, result.distance_km) == ("impedance_double", pytest.approx(70, abs=1))
+    assert any("clock" in warning for warning in result.warnings)
+
+
+def test_a_fault_beyond_the_line_is_not_put_on_it():
+    seen = linked(case(36, fault(place="remote_neighbour", distance_km=10), remote__neighbours_km=[60]))
+    assert (seen.result.trip, seen.result.fault_type) == (False, "AG")
+    assert seen.result.warnings == ["both ends' phasors put the fault outside the line"]
+    assert list(seen.result.locations) == ["impedance_single"]
+    # The far bus's other infeed stretches the last 10 km.
+    assert 110 < seen.result.distance_km < 150
+
+
+NO_CAPTURE = pytest.mark.xfail(strict=True, raises=AssertionError, reason="a stroke leaves no phasors to dismiss it by")
+
+
+@pytest.mark.parametrize(
+    "happening",
+    [fault(place="local_bus"), pytest.param(event("lightning"), marks=NO_CAPTURE)],
+    ids=["behind", "lightning"],
+)
+def test_what_is_no_fault_ahead_has_no_type_and_no_distance(happening):
+    result = linked(case(45, happening)).result
+    assert (result.trip, result.fault_type, result.distance_km, result.locations) == (False, None, None, {})
+
+
+def assert_describes(result, fault_type, at_s, km):
+    __tracebackhide__ = True
+    assert (result.fault_type, result.inception_s) == (fault_type, pytest.approx(at_s + 1e-3, abs=1e-3))
+    assert result.locations == pytest.approx(dict.fromkeys(result.locations, km), abs=2)
+    assert result.distance_km is not None
+
+
+def test_of_several_disturbances_the_one_that_tripped_is_described():
+    beyond = fault("BC", place="remote_bus", duration_s=0.03)
+    result = alone(case(36, beyond, fault("CG", 0.22, distance_km=30))).result
+    assert result.element in ("fast_zone1", "zone1")
+    assert_describes(result, "CG", 0.22, 30)
+
+
+def test_a_fault_after_the_trip_is_not():
+    result = alone(case(30, fault("CG", distance_km=30, duration_s=0.04), fault("AB", 0.2, distance_km=60))).result
+    assert_describes(result, "CG", 0.045, 30)
+
+
+def test_a_trip_by_zone_2_describes_the_fault_that_started_its_timer():
+    events = fault("BC", distance_km=92, duration_s=0.03), fault("CG", 0.22, distance_km=97)
+    result = alone(case(100, *events, settings__zones__zone2_delay_s=0.07)).result
+    assert result.element == "zone2"
+    assert_describes(result, "CG", 0.22, 97)
+
+
+def test_with_no_trip_the_first_fault_in_zone_2_is_described():
+    resistive = fault("AG", distance_km=50, resistance_ohm=100, duration_s=0.03)
+    result = alone(case(36, resistive, fault("BC", 0.22, distance_km=95))).result
+    assert not result.trip
+    assert_describes(result, "BC", 0.22, 95)
+
+
+def test_a_log_that_dropped_entries_is_warned_of():
+    seen = at_37_km()
+    result = judge(seen.scenario.settings(), DESIGN, seen.logs, replace(seen.far.logs, lost=True))
+    assert result.warnings == ["a log was full, and dropped entries"]
