@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..phasors.sampler import CYCLE_SAMPLES
-from ..program import Equations, Term, largest
+from ..program import Equations, Term, largest, select
 from .measure import Measured
 from .phasor import Phasor
 
@@ -52,7 +52,9 @@ def supervise(g: Equations, m: Measured) -> Supervised:
     just_closed = largest(was & ~now for was, now in zip(closing, dead, strict=True))
     g.output("closing", just_closed)
 
-    unbalanced = i2 > k.least_change + i1 * 0.1
+    # With hysteresis, since a weak source's fault current may stand right at the threshold.
+    was_unbalanced = g.state()
+    unbalanced = was_unbalanced.becomes(i2 > k.least_change * select(was_unbalanced, 0.3, 1) + i1 * 0.1)
     load = (v1 > 0.7) & ~unbalanced & (abs(m.v1.cross(m.i1)) < abs(m.v1.dot(m.i1)) * k.load_slope)
     centre = (m.i1 * Phasor(k.line_real, k.line_imag)).cross(m.v1)
     near_centre = (centre > i1 * -0.08) & (centre < i1 * 0.25)

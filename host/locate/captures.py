@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.decimator import FULL_SCALE
-from ...golden.formats import Design, Words
+from ...golden.formats import SAMPLE_RATE_HZ, Design, Words
 from ...golden.phasors.sampler import CYCLE_SAMPLES, sample_format
 from ...golden.settings import CHANNELS, Settings
 
@@ -27,6 +27,13 @@ class Capture:
     during: Phasors
     ripple: float
     """How far a steady fault's current may seem to move, as a share of its change."""
+
+    def frequency_hz(self) -> float | None:
+        """As the core tracked it, from the spacing of its rows."""
+        if len(self.times_us) < 2:
+            return None
+        spacing_us = np.polyfit(np.arange(len(self.times_us)), self.times_us, 1)[0]
+        return float(SAMPLE_RATE_HZ * SNAPSHOT_TICKS / CYCLE_SAMPLES / spacing_us)
 
     def settled(self) -> Phasors:
         """The rows from when the window is full until a breaker opens or the fault changes."""

@@ -13,11 +13,14 @@ SLACK = 0.05
 """A result this far outside the line, as a share of it, is still taken for its end."""
 
 
-def _along(settings: Settings, phasors: Phasors, shares: NDArray[np.float64]) -> tuple[Phasors, Phasors]:
+def _along(
+    settings: Settings, capture: Capture, phasors: Phasors, shares: NDArray[np.float64]
+) -> tuple[Phasors, Phasors]:
     """Zero-, positive- and negative-sequence voltage and current at each share of the line from this end."""
     line = settings.line
-    series = np.array([line.z0, line.z1, line.z1])
-    gamma = np.sqrt(series * 1j * np.array([line.b0_siemens, line.b1_siemens, line.b1_siemens]))
+    pace = (capture.frequency_hz() or line.frequency_hz) / line.frequency_hz
+    series = np.array([complex(z.real, z.imag * pace) for z in (line.z0, line.z1, line.z1)])
+    gamma = np.sqrt(series * 1j * pace * np.array([line.b0_siemens, line.b1_siemens, line.b1_siemens]))
     surge, angles = series / gamma, shares[:, None] * gamma
     volts, amps = TO_SEQUENCES @ phasors[:3], TO_SEQUENCES @ phasors[3:]
     cosh, sinh = np.cosh(angles), np.sinh(angles)
@@ -53,10 +56,10 @@ def locate_single(capture: Capture, fault_type: str, settings: Settings) -> tupl
         return None
     shares = np.linspace(-2 * SLACK, max(settings.zones.zone2_percent / 100, 1 + 2 * SLACK), 400)
     loop, aerial = _loop(fault_type), np.array([0, 1, 1])
-    _, old_amps = _along(settings, capture.before, shares)
+    _, old_amps = _along(settings, capture, capture.before, shares)
     found = []
     for row in rows:
-        volts, amps = _along(settings, row, shares)
+        volts, amps = _along(settings, capture, row, shares)
         voltage, change = volts @ loop, (amps - old_amps) @ (loop * aerial)
         share = _crossing(shares, (voltage * change.conj()).imag)
         if share is not None:
@@ -82,7 +85,7 @@ def locate_double(local: Capture, remote: Capture, fault_type: str, settings: Se
         return None
     shares, sequence = np.linspace(-SLACK, 1 + SLACK, 400), 1 if fault_type == "ABC" else 2
     (here_volts, here_amps), (there_volts, there_amps) = (
-        [part[:, sequence] for part in _along(settings, _typical(settled[:common]) - capture.before, way)]
+        [part[:, sequence] for part in _along(settings, capture, _typical(settled[:common]) - capture.before, way)]
         for capture, settled, way in zip((local, remote), rows, (shares, 1 - shares), strict=True)
     )
     share = _crossing(shares, np.abs(there_volts) - np.abs(here_volts))

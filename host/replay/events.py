@@ -45,6 +45,9 @@ class Timeline:
     def rises_us(self, name: str) -> NDArray[np.int64]:
         return self.times_us[np.diff(self.states[name].astype(np.int8), prepend=0) > 0]
 
+    def falls_us(self, name: str) -> NDArray[np.int64]:
+        return self.times_us[np.diff(self.states[name].astype(np.int8), prepend=0) < 0]
+
     def events(self, names: list[str]) -> list[Event]:
         """Each rise of these states, in order."""
 
@@ -52,7 +55,6 @@ class Timeline:
             for order, name in enumerate(names):
                 yield from ((int(time), order, name) for time in self.rises_us(name))
                 if name in ENDINGS:
-                    falls = self.times_us[np.diff(self.states[name].astype(np.int8), prepend=0) < 0]
-                    yield from ((int(time), order, ENDINGS[name]) for time in falls)
+                    yield from ((int(time), order, ENDINGS[name]) for time in self.falls_us(name))
 
         return [Event(time / SAMPLE_RATE_HZ, name) for time, _, name in sorted(each())]

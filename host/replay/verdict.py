@@ -72,7 +72,10 @@ def judge(
     found = captures(local.phasors, design, settings) if has_phasors else []
     fault = _fault(timeline, found, element, cycle_us)
     # A relay that followed a disturbance to its end, and found no fault, has none to locate.
-    dismissed = has_voltage and not (element or fault.type) and any(len(capture.settled()) for capture in found)
+    followed = any(len(capture.settled()) for capture in found) or (
+        has_phasors and len(timeline.falls_us("disturbance")) > 0
+    )
+    dismissed = has_voltage and not (element or fault.type) and followed
     place = locate(settings, design, fault, local, remote, same_clock, has_voltage, dismissed)
 
     shown = _shown(settings, remote is not None, has_phasors)
