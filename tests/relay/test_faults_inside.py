@@ -102,7 +102,6 @@ def test_zone_2_waits_for_its_delay(fault_type, delay_s):
     assert seen.trip_ms - seen.first_ms("zone2_pickup") == pytest.approx(delay_s * 1e3, rel=0.01, abs=1)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="zone 2 picks up, and drops out before its delay")
 def test_zone_2_holds_a_fault_whose_current_is_barely_enough():
     weak = {"local__source_ratio": 30, "settings__zones": {"zone1_percent": 80, "zone2_delay_s": 0.1}}
     seen = alone(case(130, fault("BC", distance_km=64, resistance_ohm=0, inception_deg=90), **weak))

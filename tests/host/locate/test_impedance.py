@@ -52,7 +52,6 @@ def test_a_long_lines_charging_current_is_allowed_for():
     assert_near(locate_double(here, there, "BG", settings), km, 0.005 * settings.line.length_km)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the reactance is taken at the nominal frequency")
 @pytest.mark.parametrize("offset_hz", [-5, pytest.param(5, marks=pytest.mark.slow)])
 def test_the_lines_reactance_follows_the_frequency(offset_hz):
     events = event("frequency", 0, offset_hz=offset_hz), fault(at_s=0.14, distance_km=60)

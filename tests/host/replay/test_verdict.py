@@ -79,12 +79,9 @@ def test_a_fault_beyond_the_line_is_not_put_on_it():
     assert 110 < seen.result.distance_km < 150
 
 
-NO_CAPTURE = pytest.mark.xfail(strict=True, raises=AssertionError, reason="a stroke leaves no phasors to dismiss it by")
-
-
 @pytest.mark.parametrize(
     "happening",
-    [fault(place="local_bus"), pytest.param(event("lightning"), marks=NO_CAPTURE)],
+    [fault(place="local_bus"), event("lightning")],
     ids=["behind", "lightning"],
 )
 def test_what_is_no_fault_ahead_has_no_type_and_no_distance(happening):
