@@ -26,6 +26,7 @@ STARTING_SAMPLES = 100_000
 GROWTH_MB = 5
 IN_SERVICE = {"ready": 1, "time_good": 1, "link_healthy": 1}
 """All that the event log may show, once each."""
+ALONE = {"ready": 1, "time_good": 1, "link_silent": 1}
 
 # Heavy load, off nominal frequency, with harmonics, ratio errors and twice the simulator's usual noise.
 LOAD = {
@@ -65,7 +66,7 @@ def peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def endure(seconds: float, engine: EngineName) -> bool:
+def endure(seconds: float, engine: EngineName, alone: bool) -> bool:
     design, scenario = Design(), override(scenarios.load("example"), LOAD)
     settings, simulator = scenario.settings(), Simulator(scenario)
     blocks = max(round(seconds * SAMPLE_RATE_HZ / BLOCK_SAMPLES), 4)
@@ -75,19 +76,23 @@ def endure(seconds: float, engine: EngineName) -> bool:
         local, remote = (Relay(end, design, settings) for end in ends)
         pair, start_s, early_mb = Pair(local, remote, settings), time.process_time(), 0.0
         for block in range(blocks):
-            pair.process(*simulator.run(BLOCK_SAMPLES))
+            here, there = simulator.run(BLOCK_SAMPLES)
+            if alone:
+                local.process(here)
+            else:
+                pair.process(here, there)
             if block == blocks // 4:
                 early_mb = peak_mb()
     played_s, took_s = blocks * BLOCK_SAMPLES / SAMPLE_RATE_HZ, time.process_time() - start_s
-    print(f"{played_s:g} s at two ends on {engine}, in {took_s:.0f} s of processor time")
+    print(f"{played_s:g} s at {'one end' if alone else 'two ends'} on {engine}, in {took_s:.0f} s of processor time")
     print(f"peak memory: {early_mb:.1f} MB after the first quarter, {peak_mb():.1f} MB at the end")
     still = peak_mb() - early_mb < GROWTH_MB
-    for name, relay, end in zip(("local", "remote"), (local, remote), ends, strict=True):
+    for name, relay, end in zip(("local", "remote")[: 2 - alone], (local, remote), ends, strict=False):
         logs = relay.logs
         events = Counter(event.name for event in Timeline.of(logs.events).events([*CONDITIONS, *RULES, "trip"]))
         print(f"{name}: events {dict(events)}; {len(logs.fronts)} front and {len(logs.phasors)} phasor entries")
         print(f"{name}: samples with a trip, a pickup or ill health: {dict(end.faults) or 'none'}")
-        still &= events == IN_SERVICE and not end.faults and not logs.lost
+        still &= events == (ALONE if alone else IN_SERVICE) and not end.faults and not logs.lost
     return still
 
 
@@ -95,8 +100,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("seconds", type=float, nargs="?", default=60)
     parser.add_argument("--engine", choices=get_args(EngineName), default="rtl")
+    parser.add_argument("--alone", action="store_true", help="one relay and no link, in half the time")
     given = parser.parse_args()
-    still = endure(given.seconds, given.engine)
+    still = endure(given.seconds, given.engine, given.alone)
     print("kept still" if still else "FAILED")
     sys.exit(not still)
 

@@ -52,8 +52,11 @@ def pack(fields: Sequence[Field], columns: Sequence[Words]) -> Limbs:
 
 def unpack(fields: Sequence[Field], limbs: Limbs) -> NDArray[np.int64]:
     """The inverse of `pack`: a column for each field."""
-    wide = np.pad(limbs, ((0, 0), (0, 1))).astype(np.int64)
     columns = np.empty((len(limbs), len(fields)), np.int64)
+    if not len(limbs):
+        return columns
+    wide = np.zeros((len(limbs), limbs.shape[1] + 1), np.int64)
+    wide[:, :-1] = limbs
     position = 0
     for index, field in enumerate(fields):
         limb, shift = divmod(position, 32)
