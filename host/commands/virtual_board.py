@@ -1,4 +1,5 @@
 import contextlib
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,8 @@ def command(
     """
     from ..board import virtual_board
 
+    # A shell starts a background job with Ctrl-C ignored, so `kill` must end it cleanly too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), virtual_board(settings) as board:
         print(board.device, flush=True)
         board.wait()

@@ -1,7 +1,6 @@
 """The real core, on the virtual board."""
 
 import json
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -76,5 +75,5 @@ def test_the_commands_give_the_json_of_rtl(tmp_path):
                 )
                 assert rtl["trip"] and fed == rtl
         finally:
-            board.send_signal(signal.SIGINT)
+            board.terminate()
     assert board.returncode == 0
