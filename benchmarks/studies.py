@@ -14,7 +14,7 @@ from linerelay.sim.rtl import RtlEngine
 PLACE_CASES = 36
 """`sidhu` begins with this many faults at each place."""
 TIMED = range(PLACE_CASES + 1, 3 * PLACE_CASES + 1)
-FEW = 16
+FEW = 12
 
 
 def _run(cluster: Cluster, plan: Plan, numbers: Iterable[int]) -> tuple[float, list[dict[str, object]]]:

@@ -81,9 +81,10 @@ class Cluster:
         running: dict[Future, str] = {}
         finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         while lanes or running:
-            held = Counter(running.values())
-            for worker, threads in self._workers().items():
-                while lanes and held[worker] < QUEUED * threads:
+            held, workers = Counter(running.values()), self._workers()
+            # One case to each in turn, so that a short study is shared evenly.
+            for worker in list(workers) * QUEUED * max(workers.values(), default=0):
+                if lanes and held[worker] < QUEUED * workers[worker]:
                     task = _work, plan.case(lanes.take(worker)), engine, code_digest()
                     future = self.client.submit(*task, pure=False, workers=[worker], allow_other_workers=True)
                     future.add_done_callback(finished.put)
