@@ -24,11 +24,6 @@ class WaveStage(wiring.Component):
         return signal
 
 
-def narrow(value: Value, bits: int) -> Value:
-    """The twin of `Design.narrow`."""
-    return (value.shift_right(bits - 1) + 1).shift_right(1) if bits > 0 else value.shift_left(-bits)
-
-
 def less(first: Value, second: Value | int) -> Value:
     """`first < second`, as the sign of a difference: one carry chain, where a comparison may also test equality."""
     return (first - second)[-1]

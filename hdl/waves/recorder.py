@@ -7,8 +7,9 @@ from amaranth.lib.wiring import In, Out
 from ...golden.formats import Design
 from ...golden.waves.recorder import DELAY_SAMPLES, HEAD_SAMPLES, MOST_ENTRIES
 from ...golden.waves.words import MODES, PAIR_BITS, STAMPED, TIMER, TIMER_BITS, Tag, log_fields, modal
+from ..arithmetic import narrow
 from ..stage import layout, registered, tick
-from .parts import WaveStage, narrow
+from .parts import WaveStage
 
 
 class Recorder(WaveStage):

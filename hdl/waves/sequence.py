@@ -6,8 +6,9 @@ from amaranth.lib.wiring import In, Out
 from ...golden.formats import Design
 from ...golden.waves.sequence import GAP_SAMPLES, ROUNDING_CODES
 from ...golden.waves.words import MODES, SPIKE, modal
+from ..arithmetic import narrow
 from ..stage import layout, registered, tick
-from .parts import WaveStage, less, narrow
+from .parts import WaveStage, less
 
 GROWTH_BITS = 3
 """The taps' magnitudes add up to 8 at most."""

@@ -6,8 +6,9 @@ from amaranth.lib.wiring import In, Out
 from ...golden.formats import Design
 from ...golden.waves.smoother import LARGEST_PAIR, WEIGHT_FRACTION_BITS
 from ...golden.waves.words import MODES, PAIR_BITS, SCALE_BITS, SIZE_BITS, STEP_BITS, STRENGTH, modal
+from ..arithmetic import narrow
 from ..stage import layout, registered
-from .parts import WaveStage, less, narrow
+from .parts import WaveStage, less
 
 
 class Smoother(WaveStage):
