@@ -50,11 +50,14 @@ class Client:
             identity = Identity.decode(self._ask(Command.HELLO).body)
             if identity is None:
                 raise ToolError(f"{device}: the board speaks another version of the protocol; run `linerelay build`")
+            try:
+                self.design = Design(identity.converter_bits, identity.coefficient_bits, identity.phasor_bits)
+            except InputError as error:
+                raise self._nonsense() from error
         except BaseException:
             self.port.close()
             raise
         self.identity = identity
-        self.design = Design(identity.converter_bits, identity.coefficient_bits, identity.phasor_bits)
 
     def close(self) -> None:
         self.port.close()

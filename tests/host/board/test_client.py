@@ -135,6 +135,7 @@ sound_identity = st.builds(Identity, st.integers(0, 2**32 - 1), *[st.integers(0,
 @given(sound_identity | words, st.lists(st.tuples(words, st.integers(0, 0xFFFF)), min_size=1, max_size=5))
 @example(Identity(0, 14, 18, 18, 75).encode(), [(bytes(2), 0), (bytes(2), Status.MORE)])
 @example(Identity(0, 14, 18, 18, 75).encode(), [(bytes(2), 0)])
+@example(Identity(0, 0, 18, 255, 75).encode(), [(bytes(2), 0)])
 def test_any_replies_give_a_result_or_a_clear_error(identity, replies):
     answers = itertools.chain([(identity, 0)], itertools.cycle(replies))
     fake = mock.Mock(resent=0, exchange=lambda *request: port.Reply((answer := next(answers))[0], Status(answer[1])))
