@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from linerelay import golden, hdl
 from linerelay.sim.toolchain import cached_verilog
@@ -73,3 +74,21 @@ endmodule
         assert runs, "there is no case to check"
         runs = [run._replace(settings=run.settings << SELECT_BITS | index) for run in runs]
         run_cocotb(self._files, "tests.bench_player", runs, top="rack", optimization=1)
+
+
+class Racks:
+    """A rack for the `extended` benches and one for the rest, so that neither run compiles the other's gateware."""
+
+    def __init__(self, makers, extended, sources):
+        self._extended = set(extended)
+        self._racks = {
+            wanted: Rack({name: make for name, make in makers.items() if (name in self._extended) == wanted}, sources)
+            for wanted in (False, True)
+        }
+
+    def parameters(self, names):
+        return [pytest.param(name, marks=[pytest.mark.extended] * (name in self._extended)) for name in names]
+
+    def check(self, name, cases):
+        __tracebackhide__ = True
+        self._racks[name in self._extended].check(name, cases)

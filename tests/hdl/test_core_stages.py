@@ -24,7 +24,7 @@ from linerelay.hdl.trip import TripLogic
 from tests import bank_cases
 from tests.bench import Case
 from tests.core_cases import DESIGN, DESIGNS, EVENTS, label, limits, noise, run, spaced, steps
-from tests.rack import Rack, unbuilt
+from tests.rack import Racks, unbuilt
 
 AROUND_THE_FAULT = slice(48_000, 54_000)
 
@@ -146,7 +146,11 @@ BENCHES = {
     )
     for design in designs
 }
-RACK = Rack({name: lambda make=make: make() for name, (make, _) in BENCHES.items()}, [__file__, bank_cases.__file__])
+RACKS = Racks(
+    {name: lambda make=make: make() for name, (make, _) in BENCHES.items()},
+    extended=[name for name in BENCHES if not name.endswith(label(DESIGN))],
+    sources=[__file__, bank_cases.__file__],
+)
 
 ELSEWHERE = {
     "Clock": "test_clock.test_lock_holdover_and_jumps_with_a_short_second",
@@ -157,9 +161,9 @@ ELSEWHERE = {
 }
 
 
-@pytest.mark.parametrize("name", BENCHES)
+@pytest.mark.parametrize("name", RACKS.parameters(BENCHES))
 def test_every_word_equals_the_golden_model(name):
-    RACK.check(name, BENCHES[name][1](np.random.default_rng(1)))
+    RACKS.check(name, BENCHES[name][1](np.random.default_rng(1)))
 
 
 def test_every_stage_of_the_core_has_a_bench():

@@ -20,6 +20,8 @@ from linerelay.hdl.waves.timer import EchoTimer
 from tests.hdl.hollow_core import HollowCore, earlier, planted, ports, signals
 from tests.proof import prove, refute
 
+pytestmark = pytest.mark.extended
+
 SHORT_IMAGE = 3
 STOPPING_CLOCKS = 3
 """From the fall of the bank's `valid` until the result is all zero, at most."""
@@ -34,13 +36,16 @@ NEVER_WITH = {
     "fuse_failure": ("wave_differential", "fast_zone1", *PHASOR_ZONES),
     "stuck_channel": ("wave_differential", "fast_zone1", *PHASOR_ZONES),
     "swing_block": ("fast_zone1",),
-    "pole_open": ("wave_differential", "current_differential", "fast_zone1"),
+    "pole_open": ("fast_zone1",),
+    "clipped_channel": ("fast_zone1",),
     "standing_differential": DIFFERENTIALS,
 }
 NEVER_WITH_AT_EITHER_END = {
     "behind": (*DIFFERENTIALS, "permissive"),
     "current_failed": (*DIFFERENTIALS, "permissive"),
     "voltage_failed": ("wave_differential", "permissive"),
+    "cut_off": ("wave_differential", "current_differential"),
+    "clipped": ("wave_differential",),
 }
 
 

@@ -30,7 +30,8 @@ class Known(wiring.Component):
         return m
 
 
-@pytest.mark.parametrize("family", ["ecp5", pytest.param("xc7", marks=pytest.mark.slow)])
+@pytest.mark.extended
+@pytest.mark.parametrize("family", ["ecp5", "xc7"])
 def test_a_known_circuit_is_counted(family):
     cost = synthesis.synthesize(Known(), family)
     assert (cost.dsp, cost.bram) == (1, 1)

@@ -11,6 +11,8 @@ from linerelay.hdl.board import interlock
 from linerelay.hdl.ports import CORE_LATENCY_CLOCKS
 from tests.proof import prove
 
+pytestmark = pytest.mark.extended
+
 
 class Watched(Elaboratable):
     """Keeps its own account at the core's ports, from marks in the data. The core may answer anything at any time."""

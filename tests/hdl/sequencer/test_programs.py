@@ -10,7 +10,7 @@ from linerelay.hdl.sequencer import Sequencer
 from tests import every_op
 from tests.bench import Case
 from tests.core_cases import DESIGN, DESIGNS, label, noise, run, spaced, steps
-from tests.rack import Rack
+from tests.rack import Racks
 
 HOSTILE_SAMPLES = 7000
 """Of each kind: steps, noise, and real inputs with their flags drawn."""
@@ -51,18 +51,19 @@ BENCHES = {
     for design in DESIGNS
     if design == DESIGN or depends_on(program, design)
 }
-RACK = Rack(
+RACKS = Racks(
     {
         name: lambda given=given: Sequencer(*given)
         for name, given in (BENCHES | {"every_op": (every_op.PROGRAM, DESIGN)}).items()
     },
-    [every_op.__file__],
+    extended=[name for name, (_, design) in BENCHES.items() if design != DESIGN],
+    sources=[every_op.__file__],
 )
 
 
-@pytest.mark.parametrize("name", BENCHES)
+@pytest.mark.parametrize("name", RACKS.parameters(BENCHES))
 def test_every_word_equals_the_golden_model(name):
-    RACK.check(name, cases(*BENCHES[name], np.random.default_rng(1)))
+    RACKS.check(name, cases(*BENCHES[name], np.random.default_rng(1)))
 
 
 def test_every_operation_equals_plain_integers():
@@ -72,4 +73,4 @@ def test_every_operation_equals_plain_integers():
         start = spaced(random, rows, program.latency - 1, program.latency)
         result = Ticks(start.at + program.latency, every_op.expected(rows), start.length)
         made.append(Case({"start": start}, {"result": result}, writes=program.page.writes(every_op.WORDS), name=name))
-    RACK.check("every_op", made)
+    RACKS.check("every_op", made)

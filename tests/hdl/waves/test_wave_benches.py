@@ -224,11 +224,8 @@ def idle(port, signal, settings):
 
 
 def check_together(benches):
+    """Returns the kinds of stage that it checked."""
     built = {name: bench(np.random.default_rng(1)) for name, bench in benches.items()}
-
-    assert {type(stage) for stage, _ in built.values()} == set(WaveStage.__subclasses__()) - {Rack}, (
-        "a bench is missing"
-    )
 
     def ports(side, busy, case):
         signals = {}
@@ -243,10 +240,16 @@ def check_together(benches):
         for number, case in enumerate(own)
     ]
     check_stage(Rack({name: stage for name, (stage, _) in built.items()}), cases)
+    return {type(stage) for stage, _ in built.values()}
 
 
-def test_every_stage_and_the_path_at_12_and_16_bits():
-    check_together(STAGES | {name: PATHS[name] for name in ("path12", "path16")})
+def test_every_stage():
+    assert check_together(STAGES) == set(WaveStage.__subclasses__()) - {Rack, hdl.WavePath}, "a bench is missing"
+
+
+@pytest.mark.extended
+def test_the_path_at_12_and_16_bits():
+    assert check_together({name: PATHS[name] for name in ("path12", "path16")}) == {hdl.WavePath}
 
 
 @pytest.mark.parametrize(
