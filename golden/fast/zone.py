@@ -19,9 +19,12 @@ REACH_SHARE = 0.96
 """Of zone 1's own reach."""
 WAVE_DEPTH = 256
 TICK_MS = TICK_S * 1e3
-STROKE_MS = 0.17
-"""Lightning reverses the voltage by about its front's excess over that voltage, for this long."""
-FRONT_TICKS = 4
+STROKE_MS = 1.0
+"""Lightning reverses the voltage by about its front's excess over that voltage, for this long. Between weak sources its
+charge rings on the line, and so outlasts the stroke."""
+FRONT_TICKS = 6
+FRONT_MARGIN_PU = 0.05
+"""Ringing can swing further than the front that began it."""
 DRIFT_PU = 0.06
 
 
@@ -105,7 +108,7 @@ def describe(g: Equations, design: Design) -> None:
         total, peak = total + loop_total * flag, peak + loop_peak * flag
     ringing = select(largest(chosen[:3]), k.earth_ringing, k.phase_ringing)
     # The small constants keep a loop with little voltage before the fault from deciding on errors.
-    allowance = (peak + 0.1) * ((peak + 0.05) * ringing + maximum(front - peak, 0) * STROKE_MS)
+    allowance = (peak + 0.1) * ((peak + 0.05) * ringing + maximum(front + FRONT_MARGIN_PU - peak, 0) * STROKE_MS)
 
     drift = maximum(g.input("increments.voltage_drift", PER_UNIT), g.input("increments.current_drift", PER_UNIT))
     steady = g.held(~active, drift < DRIFT_PU)

@@ -99,7 +99,9 @@ def test_a_capacitor_is_switched_on_and_off(end):
 
 @pytest.mark.parametrize(
     ("peak_ka", "decay_us", "degrees"),
-    sweep({(3, 68, 90), (3, 68, 270), (3, 200, 200), (3, 200, 270)}, (3, -3), (68, 200), (0, 90, 200, 270)),
+    sweep(
+        {(3, 68, 90), (3, 68, 270), (3, 200, 0), (3, 200, 200), (3, 200, 270)}, (3, -3), (68, 200), (0, 90, 200, 270)
+    ),
 )
 def test_lightning_that_does_not_flash_over(peak_ka, decay_us, degrees):
     stroke = event("lightning", peak_ka=peak_ka, decay_us=decay_us, inception_deg=degrees, distance_km=30)
@@ -126,3 +128,18 @@ def test_the_default_scheme_holds_where_an_echo_misleads_the_one_ended_wave_sche
     seen = linked(case(20, behind, base="sidhu-500kv"))
     assert_still(seen)
     assert seen.first_ms("reverse") < seen.first_ms("wave_single") < 3
+
+
+@pytest.mark.parametrize(
+    ("length_km", "source_ratio", "stroke"),
+    [
+        (60, 4.7, {"peak_ka": -5, "decay_us": 200, "inception_deg": 59, "distance_km": 32}),
+        (60, 4.2, {"peak_ka": -3, "decay_us": 120, "inception_deg": 180, "distance_km": 8}),
+        (100, 4.6, {"peak_ka": -5, "decay_us": 200, "inception_deg": 169, "distance_km": 14}),
+        (100, 3.2, {"peak_ka": 1.5, "decay_us": 200, "inception_deg": 340, "distance_km": 74.4}),
+    ],
+)
+def test_a_strokes_charge_that_rings_between_weak_sources_is_no_fault_to_zone_1(length_km, source_ratio, stroke):
+    seen = alone(case(17, event("lightning", **stroke), line__length_km=length_km, both__source_ratio=source_ratio))
+    assert_still(seen)
+    assert "forward" in seen.names
