@@ -5,16 +5,17 @@ Run it on a quiet machine with two free cores: python benchmarks/studies.py
 
 import time
 from collections.abc import Iterable
+from statistics import median
 
 from linerelay.golden.formats import Design
 from linerelay.host.study.cluster import Cluster, local_cluster
 from linerelay.host.study.plan import Plan
 from linerelay.sim.rtl import RtlEngine
 
-PLACE_CASES = 36
-"""`sidhu` begins with this many faults at each place."""
-TIMED = range(PLACE_CASES + 1, 3 * PLACE_CASES + 1)
-FEW = 12
+ROUNDS = 3
+FEW = 48
+TIMED = range(FEW + 1, 10 * FEW + 1)
+"""A third of `sidhu`. Each worker arms the relays again at each place, which would outweigh a few seconds of cases."""
 
 
 def _run(cluster: Cluster, plan: Plan, numbers: Iterable[int]) -> tuple[float, list[dict[str, object]]]:
@@ -32,20 +33,23 @@ def _peak_megabytes() -> float:
 
 def main() -> None:
     RtlEngine(Design(), []).close()
-    plan, seconds, rows = Plan.read("sidhu"), {}, {}
-    for workers in (1, 2):
+    plan, rows = Plan.read("sidhu"), {}
+    times: dict[int, list[float]] = {1: [], 2: []}
+    for workers in (1, 2) * ROUNDS:
         with local_cluster(workers) as cluster:
             cluster.client.wait_for_workers(workers)
             # Imports and the first cases are not timed.
             _run(cluster, plan, range(1, FEW + 1))
             few_mb = max(cluster.client.run(_peak_megabytes).values())
-            seconds[workers], rows[workers] = _run(cluster, plan, TIMED)
-            if workers == 2:
-                _run(cluster, plan, range(TIMED.stop, TIMED.stop + 9 * FEW - len(TIMED)))
-                many_mb = max(cluster.client.run(_peak_megabytes).values())
+            took_s, rows[workers] = _run(cluster, plan, TIMED)
+            times[workers].append(took_s)
+            many_mb = max(cluster.client.run(_peak_megabytes).values())
     assert rows[1] == rows[2]
-    print(f"{len(TIMED)} cases of sidhu on rtl: one worker {seconds[1]:.1f} s, two {seconds[2]:.1f} s")
-    print(f"Two workers are {seconds[1] / seconds[2]:.2f} times as fast as one, with the same rows")
+    for workers, taken in times.items():
+        print(f"{len(TIMED)} cases of sidhu on rtl, {workers} at a time:", ", ".join(f"{s:.1f} s" for s in taken))
+    print(
+        f"By the medians, two workers are {median(times[1]) / median(times[2]):.2f} times as fast, with the same rows"
+    )
     print(f"A worker's peak memory: {few_mb:.0f} MB after {FEW} cases, {many_mb:.0f} MB after {10 * FEW}")
 
 
