@@ -81,7 +81,7 @@ def manual(pages: Sequence[Page], map_id: int, ports: Mapping[str, Sequence[Fiel
         "",
         f"A write has a {ADDRESS_BITS}-bit address and {DATA_BITS} bits of data. Registers cannot be read back.",
         "The last write of an image starts the core; any other write stops it and clears it, logs included.",
-        "`linerelay export --settings line.toml` writes the image for a line.",
+        "`linerelay export --out FOLDER --settings line.toml` writes the image for a line.",
         "",
         "The format `s18.16` is a signed word of 18 bits that holds its value times 2^16, and `u8` is 8 bits unsigned.",
         "A register of several words takes consecutive addresses.",
