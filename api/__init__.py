@@ -44,18 +44,27 @@ _HOMES = {
     "golden.errors": ("InputError", "ToolError"),
     "golden.formats": ("Design",),
     "golden.settings": ("Settings",),
-    "host.accuracy": ("Accuracy", "accuracy"),
-    "host.board": ("BoardLogs", "BoardState", "LogEntry", "identify", "load_board", "read_logs", "virtual_board"),
-    "host.build": ("BuildResult", "build"),
-    "host.comtrade": ("Record", "read_record"),
-    "host.export": ("export",),
+    "host.studies.accuracy": ("Accuracy", "accuracy"),
+    "host.device.board": (
+        "BoardLogs",
+        "BoardState",
+        "LogEntry",
+        "identify",
+        "load_board",
+        "read_logs",
+        "virtual_board",
+    ),
+    "host.device.build": ("BuildResult", "build"),
+    "host.records.comtrade": ("Record", "read_record"),
+    "host.device.export": ("export",),
     "host.files": ("load_settings",),
-    "host.info": ("RecordInfo", "info"),
-    "host.init": ("init",),
-    "host.replay": ("Result", "replay"),
+    "host.records.info": ("RecordInfo", "info"),
+    "host.records.init": ("init",),
+    "host.replay": ("Result",),
     "host.replay.events": ("Event",),
-    "host.simulate": ("Simulation", "simulate"),
-    "host.study": ("StudyResult", "study"),
+    "host.replay_call": ("replay",),
+    "host.studies.simulate": ("Simulation", "simulate"),
+    "host.studies.study": ("StudyResult", "study"),
     "sim.grid": ("Scenario",),
 }
 
@@ -63,18 +72,19 @@ if TYPE_CHECKING:
     from .golden.errors import InputError, ToolError
     from .golden.formats import Design
     from .golden.settings import Settings
-    from .host.accuracy import Accuracy, accuracy
-    from .host.board import BoardLogs, BoardState, LogEntry, identify, load_board, read_logs, virtual_board
-    from .host.build import BuildResult, build
-    from .host.comtrade import Record, read_record
-    from .host.export import export
+    from .host.device.board import BoardLogs, BoardState, LogEntry, identify, load_board, read_logs, virtual_board
+    from .host.device.build import BuildResult, build
+    from .host.device.export import export
     from .host.files import load_settings
-    from .host.info import RecordInfo, info
-    from .host.init import init
-    from .host.replay import Result, replay
+    from .host.records.comtrade import Record, read_record
+    from .host.records.info import RecordInfo, info
+    from .host.records.init import init
+    from .host.replay import Result
     from .host.replay.events import Event
-    from .host.simulate import Simulation, simulate
-    from .host.study import StudyResult, study
+    from .host.replay_call import replay
+    from .host.studies.accuracy import Accuracy, accuracy
+    from .host.studies.simulate import Simulation, simulate
+    from .host.studies.study import StudyResult, study
     from .sim.grid import Scenario
 
     __version__: str

@@ -8,7 +8,7 @@ from dataclasses import astuple
 from linerelay.golden.registers import map_id
 from linerelay.hdl.board.shell import DESIGN, Options, Shell
 from linerelay.hdl.core import Core
-from linerelay.host.synthesis import Family, synthesize_parts
+from linerelay.host.device.synthesis import Family, synthesize_parts
 
 FAMILIES: dict[Family, str] = {"ecp5": "ECP5", "xc7": "Artix-7"}
 SMALL_LUTS = 100

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linerelay.golden.settings import Settings
-from linerelay.host.comtrade import Record, Signal, read_record, write_record
-from linerelay.host.feed import prepare
+from linerelay.host.records.comtrade import Record, Signal, read_record, write_record
+from linerelay.host.records.feed import prepare
 
 LINE = {"length_km": 100, "voltage_kv": 220, "frequency_hz": 50, "z1_ohm": (3, 30), "z0_ohm": (25, 100)}
 SETTINGS = Settings.model_validate({"line": LINE})

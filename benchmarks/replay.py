@@ -29,7 +29,7 @@ def make(folder: Path, lengths_s: list[float]) -> None:
     import numpy as np
 
     import linerelay
-    from linerelay.host.comtrade import RELAY_SIGNALS, write_record
+    from linerelay.host.records.comtrade import RELAY_SIGNALS, write_record
 
     run = linerelay.simulate("example", folder)
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from statistics import median
 
 from linerelay.golden.formats import Design
-from linerelay.host.study.cluster import Cluster, local_cluster
-from linerelay.host.study.plan import Plan
+from linerelay.host.studies.study.cluster import Cluster, local_cluster
+from linerelay.host.studies.study.plan import Plan
 from linerelay.sim.rtl import RtlEngine
 
 ROUNDS = 3

@@ -8,7 +8,7 @@ import numpy as np
 from linerelay.golden.formats import Design, Words, saturate
 from linerelay.golden.settings import Settings
 from linerelay.golden.waves import PAGE, WavePath, configure
-from linerelay.host.locate.waves import locate_double, locate_single, published_double, published_single
+from linerelay.host.replay.locate.waves import locate_double, locate_single, published_double, published_single
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override, simulate
 

@@ -14,8 +14,8 @@ settings.load_profile("linerelay")
 
 # These compile or synthesize gateware. A worker that met one last would leave the others idle.
 LONG_FIRST = (
-    *("hdl/test_core", "hdl/", "host/board/", "host/export/", "host/test_build", "host/test_synthesis"),
-    *("host/study/", "host/accuracy/", "sim/test_", "host/report/", "test_bench"),
+    *("hdl/test_core", "hdl/", "host/device/"),
+    *("host/studies/study/", "host/studies/accuracy/", "sim/test_", "host/reports/replay/", "test_bench"),
 )
 
 

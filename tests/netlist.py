@@ -1,6 +1,6 @@
 """The ECP5 netlist of a core, as Verilog that a simulator can run."""
 
-from linerelay.host.synthesis import run_tool
+from linerelay.host.device.synthesis import run_tool
 from linerelay.sim.toolchain.tools import package_folder
 
 

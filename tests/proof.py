@@ -6,7 +6,7 @@ from pathlib import Path
 from amaranth import Value
 from amaranth.back import rtlil
 
-from linerelay.host.synthesis import run_tool
+from linerelay.host.device.synthesis import run_tool
 
 
 def _solve(design, inputs, options):

@@ -1,6 +1,5 @@
-"""Plays a record through the relay."""
+"""Plays a record through the relay, and judges what the cores logged."""
 
 from .result import Result
-from .run import replay
 
-__all__ = ["Result", "replay"]
+__all__ = ["Result"]

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...golden.errors import InputError
 from ...golden.formats import SAMPLE_RATE_HZ
-from ..comtrade import RELAY_SIGNALS, write_record
-from ..feed import Feed
 from ..files import Outputs
+from ..records.comtrade import RELAY_SIGNALS, write_record
+from ..records.feed import Feed
 from .played import Played
 from .spans import Spans, spans
 

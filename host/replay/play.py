@@ -9,7 +9,7 @@ from ...golden.settings import Settings
 from ...golden.settings.protection import Element
 from ...sim.engine import Engine
 from ...sim.relay import Logs, Pair, Relay
-from ..feed import Feed, Playback, Stretch
+from ..records.feed import Feed, Playback, Stretch
 
 BLOCK_SAMPLES = 1 << 15
 

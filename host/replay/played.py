@@ -5,9 +5,9 @@ from functools import cached_property
 
 from ...golden.formats import SAMPLE_RATE_HZ
 from ...sim.relay import Logs
-from ..comtrade import Record
-from ..feed import Feed
-from ..feed.naming import unit_of
+from ..records.comtrade import Record
+from ..records.feed import Feed
+from ..records.feed.naming import unit_of
 from .events import Timeline
 from .result import Result
 from .spans import Spans, spans

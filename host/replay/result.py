@@ -5,9 +5,9 @@ from typing import Any
 
 from ...golden.settings import Settings
 from ...sim.relay import Logs
-from ..feed import Playback
-from ..locate.captures import Capture
+from ..records.feed import Playback
 from .events import Event, Timeline
+from .locate.captures import Capture
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...golden.errors import InputError
 from ...golden.settings import Settings
-from ..comtrade import Record, read_record
-from ..text import AnyPath
+from ..files.text import AnyPath
+from ..records.comtrade import Record, read_record
 
 Source = AnyPath | Record | NDArray[Any]
 

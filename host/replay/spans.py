@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..feed import Feed
+from ..records.feed import Feed
 from .events import Timeline
 
 Spans = NDArray[np.int64]

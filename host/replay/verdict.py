@@ -4,9 +4,9 @@ from ...golden import trip
 from ...golden.formats import SAMPLE_RATE_HZ, Design
 from ...golden.settings import Settings
 from ...sim.relay import Logs
-from ..locate.best import Fault, locate
-from ..locate.captures import Capture, captures
 from .events import OF_WAVES, TWO_ENDED, Timeline
+from .locate.best import Fault, locate
+from .locate.captures import Capture, captures
 from .result import Evidence, Result
 
 WARNINGS = {

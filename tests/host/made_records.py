@@ -3,7 +3,7 @@
 import numpy as np
 
 from linerelay.golden.settings import Settings
-from linerelay.host.comtrade import Record
+from linerelay.host.records.comtrade import Record
 
 LINE = {"length_km": 100, "voltage_kv": 220, "frequency_hz": 50, "z1_ohm": (3, 30), "z0_ohm": (25, 100)}
 PEAK_VOLTS = 220e3 * np.sqrt(2 / 3)

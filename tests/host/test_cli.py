@@ -14,8 +14,8 @@ import typer.main
 
 import linerelay
 from linerelay.host import cli
-from linerelay.host.comtrade import RELAY_SIGNALS, write_record
 from linerelay.host.files import dump_toml
+from linerelay.host.records.comtrade import RELAY_SIGNALS, write_record
 from tests.host import made_records as made
 
 COMMANDS = ("accuracy", "build", "export", "info", "init", "replay", "simulate", "study", "virtual-board")

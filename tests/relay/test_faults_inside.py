@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from linerelay import replay
 from linerelay.golden.core import Core
 from linerelay.golden.protection.selection import FAULT_TYPES
 from linerelay.golden.registers import configure
-from linerelay.host.replay import replay
 from linerelay.sim.relay import Pair, Relay
 from tests.relay.rig import DESIGN, DIFFERENTIALS, alone, assert_still, case, event, fault, linked, samples
 

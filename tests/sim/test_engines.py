@@ -6,9 +6,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from linerelay import replay
 from linerelay.golden.core import Core
-from linerelay.host.comtrade import Record
-from linerelay.host.replay import replay
+from linerelay.host.records.comtrade import Record
 from linerelay.sim import scenarios
 from linerelay.sim.engine import open_engine
 from linerelay.sim.grid import override, simulate

@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from linerelay.host.replay import replay
+from linerelay import replay
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override, simulate
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from linerelay.host.comtrade import read_record
-from linerelay.host.simulate import simulate
+from linerelay.host.records.comtrade import read_record
+from linerelay.host.studies.simulate import simulate
 from linerelay.sim import bay, loop, scenarios
 from linerelay.sim.grid import override
 

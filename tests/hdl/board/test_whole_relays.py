@@ -9,7 +9,7 @@ from linerelay.golden.registers import configure, image, map_id
 from linerelay.golden.signals import Stimulus, unpack
 from linerelay.golden.stage import Ticks
 from linerelay.hdl.board.shell import DESIGN
-from linerelay.host.export.registers import port_fields
+from linerelay.host.device.export.registers import port_fields
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override, simulate
 from linerelay.sim.rtl import core_verilog

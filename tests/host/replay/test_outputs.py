@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from linerelay import InputError, Record, read_record, replay
-from linerelay.host.comtrade import RELAY_SIGNALS, write_record
+from linerelay.host import replay_call as run
 from linerelay.host.files import dump_toml
-from linerelay.host.replay import out, run
+from linerelay.host.records.comtrade import RELAY_SIGNALS, write_record
+from linerelay.host.replay import out
 from tests.host import made_records as made
 
 RATE_HZ = 4000

@@ -5,9 +5,9 @@ from functools import cache
 
 import pytest
 
-from linerelay.host.comtrade import Record
-from linerelay.host.locate.best import REASONS
-from linerelay.host.replay import replay
+from linerelay import replay
+from linerelay.host.records.comtrade import Record
+from linerelay.host.replay.locate.best import REASONS
 from linerelay.host.replay.verdict import judge
 from linerelay.sim.grid import override
 from tests.host.made_records import NOON_NS

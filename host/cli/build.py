@@ -1,0 +1,37 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+
+def command(
+    board: Annotated[str, Option(help="ulx3s (85F), ulx3s-45f, ecpix5-85f or ecpix5-45f.")] = "ulx3s",
+    adc: Annotated[str, Option(help="ad7381 or ad9240.")] = "ad7381",
+    settings: Annotated[Path | None, Option(help="The settings that the relay has at power-up.")] = None,
+    end: Annotated[int, Option(min=0, max=1, help="The link's address: 0 at one end, 1 at the other.")] = 0,
+    out: Annotated[Path, Option(help="The folder for the bitstream and the logs.")] = Path("build"),
+    program: Annotated[bool, Option("--program", help="Load the board, by openFPGALoader.")] = False,
+    clock_mhz: Annotated[int | None, Option(help="The board's clock, if not the default.")] = None,
+    seed: Annotated[int, Option(min=0, help="The placer's seed.")] = 1,
+    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Make a bitstream, and report its timing and resources.
+
+    Example: linerelay build --board ulx3s-45f --settings line.toml --program
+    """
+    from ..device.build import build
+
+    result = build(
+        board=board, adc=adc, settings=settings, end=end, out=out, program=program, clock_mhz=clock_mhz, seed=seed
+    )
+    if as_json:
+        print(json.dumps(result.as_json(), indent=2))
+        return
+    print(f"{result.bitstream}, for the {result.device}")
+    print(f"Clock        {result.clock_mhz} MHz, and timing is met up to {result.fmax_mhz:.1f} MHz")
+    print(f"Core         up to {result.fmax_mhz / result.clocks_per_sample:.1f} million samples a second")
+    for label, name in {"LUTs": "lut", "Flip-flops": "ff", "Multipliers": "dsp", "Block RAMs": "bram"}.items():
+        print(f"{label:<13}{getattr(result.resources, name):,} of {getattr(result.available, name):,}")
+    if settings is None:
+        print("It has no settings, so it stays out of service until it is given some.")

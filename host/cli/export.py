@@ -1,0 +1,19 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+
+def command(
+    out: Annotated[Path, Option(help="The folder to write into.")],
+    settings: Annotated[Path | None, Option(help="Also write the register image for these settings.")] = None,
+    end: Annotated[int, Option(min=0, max=1, help="The link's address: 0 at one end, 1 at the other.")] = 0,
+) -> None:
+    """Write the core as plain Verilog, with its register map, constraints and a self-checking bench.
+
+    Example: linerelay export --out exported --settings line.toml
+    """
+    from ..device.export import export
+
+    for path in export(out, settings, end):
+        print(path)

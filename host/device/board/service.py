@@ -1,0 +1,122 @@
+"""Looking after a relay in service: its state, its settings and its logs."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ....golden.board.protocol import Status, Writes
+from ....golden.errors import InputError
+from ....golden.formats import SAMPLE_RATE_HZ, Design
+from ....golden.registers import configure, image, map_id
+from ....golden.settings import Settings
+from ....golden.signals import unpack_response
+from ....sim.relay import Logs
+from ...files import load_settings
+from ...replay.events import Timeline
+from .client import Client
+
+if TYPE_CHECKING:
+    from ....sim.board.virtual import VirtualBoard
+
+
+@dataclass(frozen=True)
+class BoardState:
+    """`in_service` means that it has settings and listens to its converters. The last three are its lights."""
+
+    design: Design
+    map_id: int
+    clock_mhz: int
+    in_service: bool
+    feeding: bool
+    healthy: bool
+    pickup: bool
+    trip: bool
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """A change of the relay's state. `time_s` counts from the loading of its settings, and wraps after 71 minutes.
+
+    `microsecond` is that of the second, by the pulse input. `states` names all that hold from then on.
+    """
+
+    time_s: float
+    microsecond: int
+    states: tuple[str, ...]
+    fault_type: str | None
+    tripped_by: str | None
+
+
+@dataclass(frozen=True)
+class BoardLogs:
+    """The event log in words, and all three logs as the locators take them."""
+
+    events: list[LogEntry]
+    logs: Logs
+
+
+def settings_writes(design: Design, settings: Settings | str | Path, end: int) -> Writes:
+    if end not in (0, 1):
+        raise InputError(f"a line has the ends 0 and 1, not {end}")
+    return image(
+        design, configure(settings if isinstance(settings, Settings) else load_settings(Path(settings)), end=end)
+    )
+
+
+def _state(client: Client) -> BoardState:
+    flags = (Status.IN_SERVICE, Status.FEEDING, Status.HEALTHY, Status.PICKUP, Status.TRIP)
+    identity = client.identity
+    return BoardState(client.design, identity.map_id, identity.clock_mhz, *(flag in client.status for flag in flags))
+
+
+def _checked(client: Client) -> Design:
+    client.expect(client.design, map_id(client.design))
+    return client.design
+
+
+def identify(port: str) -> BoardState:
+    """What is on the serial device `port`, and what it is doing. This does not disturb it."""
+    with closing(Client(port)) as client:
+        return _state(client)
+
+
+def load_board(port: str, settings: Settings | str | Path, end: int = 0) -> BoardState:
+    """Restart the relay with these settings, all or nothing, as the link's `end` 0 or 1.
+
+    That clears its trip and its logs. It keeps the settings until it loses power.
+    """
+    with closing(Client(port)) as client:
+        client.load(settings_writes(_checked(client), settings, end))
+        return _state(client)
+
+
+def read_logs(port: str) -> BoardLogs:
+    """Take all entries out of the relay's logs. It goes on protecting."""
+    with closing(Client(port)) as client:
+        response = unpack_response(_checked(client), *client.read())
+    timeline = Timeline.of(response.events)
+    events = [
+        LogEntry(
+            stamp / SAMPLE_RATE_HZ,
+            microsecond,
+            tuple(name for name, holds in timeline.states.items() if holds[row]),
+            timeline.fault_types[row],
+            timeline.tripped_by[row],
+        )
+        for row, (stamp, microsecond, *_) in enumerate(response.events.tolist())
+    ]
+    return BoardLogs(events, Logs(response.events, response.fronts, response.phasors, bool(response.lost)))
+
+
+def virtual_board(settings: Settings | str | Path | None = None) -> "VirtualBoard":
+    """Start a simulated board. Use it in a `with` block, and give its `device` as a port."""
+    from ....sim.board.virtual import VirtualBoard, compile_board
+    from ....sim.rtl import core_verilog
+
+    writes = () if settings is None else settings_writes(Design(), settings, 0)
+    board = VirtualBoard(compile_board(core_verilog(Design()), map_id(Design())))
+    if writes:
+        with closing(Client(board.device)) as client:
+            client.load(writes)
+    return board

@@ -1,0 +1,1 @@
+"""Records: reading and writing their files, matching their channels, aligning and resampling them."""

@@ -1,0 +1,139 @@
+"""One end of the line: its record matched, scaled, checked and cut into runs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....golden.errors import InputError
+from ....golden.settings import Settings
+from ..comtrade import Record
+from . import checks
+from .matching import decide, find_candidates
+from .naming import Group, unit_of
+from .onsets import Fronts, Onset, main_onset, power_onsets
+from .source import WAVE_RATE_HZ, Floats, Source, spans_text, usable_runs
+from .survey import CELL_US, MAX_GAPS, Survey, survey
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """`source` and `looked` hold the voltages, if there are any, and then the currents."""
+
+    settings: Settings
+    source: Source
+    runs: list[range]
+    looked: Survey
+    carries_power_frequency: bool
+    warnings: list[str]
+
+    @property
+    def has_voltage(self) -> bool:
+        return len(self.source.channels) == 6
+
+    @property
+    def floors(self) -> Floats:
+        return _floors(self.settings, len(self.source.channels))
+
+    @cached_property
+    def fronts(self) -> Fronts | None:
+        return Fronts.of(self.looked)
+
+    @cached_property
+    def onsets(self) -> list[Onset]:
+        if self.carries_power_frequency:
+            found = power_onsets(self.looked, self.settings.line.frequency_hz, self.floors)
+            if found:
+                return found
+        front_us = self.fronts.first(8) if self.fronts else None
+        return [] if front_us is None else [Onset(front_us, 0)]
+
+    @property
+    def onset_us(self) -> float | None:
+        """When the record's event begins, on its own time axis."""
+        return main_onset(self.onsets)
+
+    def covers(self, start_us: float, stop_us: float) -> bool:
+        return any(trace.time_us[0] <= start_us and stop_us <= trace.time_us[-1] for trace in self.looked.traces)
+
+
+def _floors(settings: Settings, width: int) -> Floats:
+    """For each channel, a change too small to be a fault."""
+    return np.repeat([0.01 * settings.line.base_volts, 0.005 * settings.line.base_amps], 3)[-width:]
+
+
+def is_high_passed(record: Record, currents: Group, looked: Survey) -> bool:
+    """By name or unit, or because next to nothing is left of any channel once averaged over a millisecond."""
+    if any(unit_of(channel).factor is None for channel in currents.channels):
+        return True
+    if record.rate_hz < WAVE_RATE_HZ or not looked.traces:
+        return False
+    values, size = looked.traces[0].values, round(1000 / CELL_US)
+    count = values.shape[1] // size
+    if currents.is_wave_only or count < 2:
+        return currents.is_wave_only
+    means = np.nan_to_num(values[:, : count * size].reshape(-1, count, size).mean(axis=2))
+    slow = np.abs(means).max(axis=1).reshape(-1, 3).max(axis=1)
+    return bool((slow < 0.1 * looked.swing.reshape(-1, 3).max(axis=1)).all())
+
+
+def _ratios(source: Source, looked: Survey, settings: Settings) -> Floats:
+    """The settings' ratios, for channels that state none and are not plainly primary already."""
+    inputs, width = settings.inputs, len(source.channels)
+    ratios = np.repeat([inputs.vt_ratio or 1.0, inputs.ct_ratio or 1.0], 3)[-width:]
+    open_to_it = np.array([channel.ratio is None for channel in source.channels])
+    if width == 6 and np.median(looked.amplitudes(settings.line.frequency_hz)[:3]) > 0.5 * settings.line.base_volts:
+        # One end's record may be primary while the ratios are set for the other's.
+        open_to_it[:3] = False
+        open_to_it[3:] &= [not channel.is_primary or inputs.vt_ratio is None for channel in source.channels[3:]]
+    return np.where(open_to_it, ratios, 1.0)
+
+
+def _close_gaps(
+    source: Source, runs: list[range], looked: Survey, settings: Settings
+) -> tuple[Source, list[range], list[str]]:
+    if not looked.gaps:
+        return source, runs, []
+    record = source.record
+    names = ", ".join(channel.id for channel, lacks in zip(source.channels, looked.incomplete, strict=True) if lacks)
+    pieces: list[range] = []
+    if len(looked.gaps) <= MAX_GAPS:
+        tolerance = _floors(settings, len(source.channels))
+        source, pieces, unfilled = source.across(runs, looked.gaps, settings.line.frequency_hz, tolerance)
+    if not pieces:
+        raise InputError(f"{record.name}: too many values of {names} are missing; choose other channels")
+    warnings = []
+    if unfilled:
+        warnings.append(f"Values of {names} are missing, so the relay restarts after {spans_text(record, unfilled)}.")
+    if len(source.filled):
+        warnings.append(f"Missing values of {names} were filled in, at {len(source.filled)} steady samples.")
+    return source, pieces, warnings
+
+
+def open_terminal(record: Record, settings: Settings, is_remote: bool) -> Terminal:
+    line, inputs = settings.line, settings.inputs
+    names = (inputs.remote_channels if is_remote else None) or inputs.channels
+    table = "remote_channels" if is_remote and (inputs.remote_channels or not names) else "channels"
+    runs, warnings = usable_runs(record, line.frequency_hz) if record.analog else ([], [])
+    found = find_candidates(record, runs, line.frequency_hz, line.base_volts, names, table)
+    currents = decide(record, found.currents, table)
+    assert currents is not None
+    voltages = (
+        None if currents.is_wave_only and record.rate_hz >= WAVE_RATE_HZ else decide(record, found.voltages, table)
+    )
+    source = Source.of(record, (*(voltages.channels if voltages else ()), *currents.channels))
+    looked = survey(source, runs)
+    high_passed = is_high_passed(record, currents, looked)
+    relative = [unit_of(channel).factor is None for channel in source.channels]
+    # High-passed voltages have an unknown gain, and would mislead every element that sets them against a current.
+    rows = slice(-3, None) if high_passed or any(relative) else slice(None)
+    factors = _ratios(source, looked, settings)[rows]
+    if any(relative[-3:]):
+        peak = float(np.nan_to_num(np.fmax(looked.high, -looked.low))[-3:].max())
+        factors = np.full(3, settings.full_scale_amps / 3 / peak if peak > 1e-20 else 1.0)
+    source = replace(source, channels=source.channels[rows], factors=source.factors[rows] * factors)
+    looked = looked.scaled(factors, rows)
+    source, runs, gap_warnings = _close_gaps(source, runs, looked, settings)
+    terminal = Terminal(settings, source, runs, looked, not high_passed, [*record.warnings, *found.warnings])
+    terminal.warnings.extend([*warnings, *gap_warnings, *checks.check(terminal)])
+    return terminal

@@ -1,0 +1,127 @@
+"""A first settings file for a record."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...golden.errors import InputError
+from ...golden.settings import CHANNELS
+from ..files.text import AnyPath, printable
+from .comtrade import Record, read_record
+from .feed.matching import find_candidates
+from .feed.naming import Group, unit_of
+from .feed.source import WAVE_RATE_HZ, Source, usable_runs
+from .feed.survey import Survey, survey
+from .feed.terminal import is_high_passed
+
+_NOMINAL_KV = {
+    50: (3.3, 6, 6.6, 10, 11, 15, 20, 22, 30, 33, 35, 66, 110, 132, 150, 220, 275, 330, 400, 500, 750, 1000),
+    60: (4.16, 12.47, 13.8, 25, 34.5, 46, 69, 88, 115, 138, 161, 230, 345, 440, 500, 525, 735, 765),
+}
+_GUESSED_KV = 230.0
+# Up to this voltage: an overhead line's Z1 and Z0 in ohm/km, at 50 Hz. Bundled conductors lower both.
+_TYPICAL_OHM_KM = (
+    (70, 0.25 + 0.38j, 0.40 + 1.40j),
+    (170, 0.12 + 0.40j, 0.30 + 1.25j),
+    (300, 0.06 + 0.38j, 0.27 + 1.10j),
+    (450, 0.03 + 0.31j, 0.24 + 0.95j),
+    (math.inf, 0.018 + 0.28j, 0.22 + 0.88j),
+)
+
+
+def _measured_hz(looked: Survey) -> float | None:
+    """50 or 60, if the first three channels plainly hold that one over their first 100 ms or so."""
+    if not looked.traces:
+        return None
+    trace = looked.traces[0]
+    early = trace.time_us < trace.time_us[0] + 1e5
+    time_s, values = trace.time_us[early] / 1e6, np.nan_to_num(trace.values[:3, early].T).astype(float)
+    if time_s[-1] - time_s[0] < 0.03 or not values.var(axis=0).sum():
+        return None
+    misfit = {}
+    for hz in (50.0, 60.0):
+        basis = np.column_stack([np.cos(math.tau * hz * time_s), np.sin(math.tau * hz * time_s), np.ones(len(time_s))])
+        misfit[hz] = (values - basis @ np.linalg.lstsq(basis, values)[0]).var(axis=0).sum()
+    best, other = sorted(misfit, key=misfit.__getitem__)
+    return best if misfit[best] < 0.6 * misfit[other] else None
+
+
+def _most_disturbed(record: Record, groups: list[Group], runs: Sequence[range]) -> list[Group]:
+    """The sets, with the largest rise of current first: a faulted line carries what all the others feed it."""
+    if len(groups) < 2:
+        return groups
+    looked = survey(Source.of(record, [channel for group in groups for channel in group.channels]), runs)
+    return [groups[n] for n in np.argsort(-looked.swing.reshape(-1, 3).max(axis=1), kind="stable")]
+
+
+def _channels_line(record: Record, groups: Sequence[Group]) -> str:
+    """By id where that is unique, since ids survive a new export."""
+    ids = Counter(channel.id for channel in record.analog)
+    channels = [channel for group in groups for channel in group.channels]
+    names = [json.dumps(c.id, ensure_ascii=False) if c.id and ids[c.id] == 1 else c.number for c in channels]
+    pairs = ", ".join(f"{key} = {name}" for key, name in zip(CHANNELS[-len(names) :], names, strict=True))
+    return f"channels = {{ {pairs} }}"
+
+
+def _voltage_line(measured_kv: float | None, hz: float) -> tuple[float, str]:
+    if measured_kv is None or not 1 <= measured_kv <= 1500:
+        return _GUESSED_KV, "GUESS: the record shows no primary voltage; line to line"
+    # Grids run a few per cent above their nominal voltage.
+    nominal = min(_NOMINAL_KV[round(hz)], key=lambda kv: abs(math.log(1.02 * kv / measured_kv)))
+    note = f"line to line; the record shows {measured_kv:.4g}"
+    if abs(nominal / measured_kv - 1) < 0.1:
+        return nominal, note
+    return float(f"{measured_kv:.3g}"), f"GUESS: {note}, which is near no usual voltage"
+
+
+def init(record: Record | AnyPath, length_km: float) -> str:
+    """The text of a settings file for a record of a line of this length. What it had to guess is marked GUESS."""
+    if not 1 <= length_km <= 600:
+        raise InputError(f"the line's length is {length_km:g} km; give its length in kilometres, from 1 to 600")
+    if not isinstance(record, Record):
+        record = read_record(record)
+    stated_hz = next((hz for hz in (50.0, 60.0) if abs((record.frequency_hz or 0) - hz) <= 2), None)
+    runs = usable_runs(record, stated_hz or 50)[0] if record.analog else []
+    found = find_candidates(record, runs, stated_hz or 50, None)
+    currents = _most_disturbed(record, found.currents, runs)
+    voltages = found.voltages_for(currents[0])
+    chosen = [*voltages[:1], currents[0]]
+    looked = survey(Source.of(record, [channel for group in chosen for channel in group.channels]), runs)
+    if is_high_passed(record, currents[0], looked) or any(unit_of(c).factor is None for c in chosen[0].channels):
+        voltages, chosen, measured_hz = [], chosen[-1:], None
+    else:
+        measured_hz = _measured_hz(looked)
+    hz = measured_hz or stated_hz or 50.0
+    hz_note = "measured" if measured_hz else "GUESS: from the header alone" if stated_hz else "GUESS: 50 or 60"
+    measured_kv = float(np.median(looked.amplitudes(hz)[:3])) * math.sqrt(1.5) / 1e3 if voltages else None
+    kv, kv_note = _voltage_line(measured_kv, hz)
+    lines = [
+        f"# Settings for {printable(record.name, 200)}",
+        "# Replace each GUESS with the line's own data: reach and location depend on them.",
+        "",
+        "[line]",
+        f"length_km = {float(length_km)}",
+        f"voltage_kv = {kv:g}  # {kv_note}",
+        f"frequency_hz = {hz:g}  # {hz_note}",
+    ]
+    typical = next(row[1:] for row in _TYPICAL_OHM_KM if kv <= row[0])
+    for key, ohm_km in zip(("z1_ohm", "z0_ohm"), typical, strict=True):
+        pair = f"[{ohm_km.real * length_km:.3f}, {ohm_km.imag * length_km * hz / 50:.3f}]"
+        lines.append(f"{key} = {pair}  # GUESS: R and X of a typical overhead line, primary, for its whole length")
+    sensor = "wideband" if voltages and record.rate_hz >= WAVE_RATE_HZ else "cvt"
+    lines += ["", "[inputs]", f'voltage_sensor = "{sensor}"  # GUESS: "cvt" passes the power frequency only']
+    if len(currents) > 1 or len(voltages) > 1:
+        lines.append("# GUESS: the largest currents were taken for the line's. The candidates:")
+        lines += [f"#   {group}" for group in (*voltages, *currents)]
+    lines += [f"# {warning}" for warning in found.warnings]
+    lines.append(_channels_line(record, chosen))
+    if measured_kv is not None and 0.02 < measured_kv < 0.5:
+        lines.append(f"vt_ratio = {kv / measured_kv:.0f}  # GUESS: the record's voltages are secondary")
+        if all(channel.ratio is None for channel in currents[0].channels):
+            lines.append("ct_ratio = 1000  # GUESS: its currents state no ratio either")
+    elif any(channel.ratio is None and not channel.is_primary for channel in currents[0].channels):
+        lines.append("# ct_ratio = 1000  # needed if the record's currents are secondary")
+    return "\n".join(lines) + "\n"

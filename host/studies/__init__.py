@@ -1,0 +1,1 @@
+"""Many cases at once: simulations, sweeps and accuracy."""

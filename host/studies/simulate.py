@@ -1,0 +1,133 @@
+"""Simulates a scenario, and writes what both ends record."""
+
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden.errors import InputError
+from ...golden.settings import Settings
+from ...sim import grid, loop, scenarios
+from ...sim.engine import EngineName
+from ...sim.grid import Scenario, Truth
+from ...sim.grid.events import ENDS
+from ...sim.grid.simulator import record_length
+from ..files import Outputs, dump_toml, load_toml
+from ..files.text import AnyPath
+from ..progress import progress
+from ..records.comtrade import RELAY_SIGNALS, write_record
+from ..replay.events import Timeline
+
+__all__ = ["Clearing", "Simulation", "load_scenario", "simulate"]
+
+# Both records start at 2000-01-01 00:00:00: on one clock, and the same on every run.
+_START_NS = 946_684_800 * 10**9
+
+
+@dataclass(frozen=True)
+class Clearing:
+    """What one end did in closed loop. Each time is None if it did not come within the scenario."""
+
+    trip_s: float | None
+    element: str | None
+    opened_s: tuple[float | None, ...]
+    """When each of the breaker's three poles interrupted its current."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Each end has a row for each sample, and the columns va, vb, vc, ia, ib and ic in primary volts and amperes."""
+
+    local: NDArray[np.float64]
+    remote: NDArray[np.float64]
+    rate_hz: float
+    settings: Settings
+    truth: Truth
+    scenario: Scenario
+    clearing: dict[str, Clearing]
+    """In closed loop, for "local" and "remote"; else empty."""
+
+
+def load_scenario(source: AnyPath) -> Scenario:
+    """A scenario file, or else the built-in scenario of that name."""
+    path = Path(source)
+    if not path.is_file() and str(source) in scenarios.names():
+        return scenarios.load(str(source))
+    if not path.exists():
+        raise InputError(f"{source}: no such file; give a scenario file, or one of {', '.join(scenarios.names())}")
+    return load_toml(path, Scenario)
+
+
+def replay_command(folder: Path) -> str:
+    local, remote, settings = (str(folder / name) for name in ("local.cfg", "remote.cfg", "line.toml"))
+    return shlex.join(["linerelay", "replay", local, "--remote", remote, "--settings", settings])
+
+
+def _clearing(end: loop.EndRun) -> Clearing:
+    return Clearing(end.trip_s, next(filter(None, Timeline.of(end.logs.events).tripped_by), None), end.opened_s)
+
+
+def _states(clearing: Clearing | None, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.bool_]]:
+    """The digital channels: the trip output, and each pole from when it is open."""
+    if clearing is None:
+        return {}
+    starts_s = zip(("TRIP", "OPEN_A", "OPEN_B", "OPEN_C"), (clearing.trip_s, *clearing.opened_s), strict=True)
+    return {name: times_s >= (np.inf if start_s is None else start_s) for name, start_s in starts_s}
+
+
+def record(scenario: Scenario, run: loop.Run | None, folder: Path | None, outputs: Outputs) -> Simulation:
+    """The records of a scenario, in which the breakers open as they did in `run`."""
+    settings, truth, rate_hz = scenario.settings(), scenario.truth(), scenario.recorder.rate_hz
+    clearing: dict[str, Clearing] = dict(zip(ENDS, map(_clearing, run.ends if run else ()), strict=False))
+    local, remote = grid.simulate(run.as_happened(scenario) if run else scenario)
+    if folder is not None:
+        for end, samples in zip(ENDS, (local, remote), strict=True):
+            states = _states(clearing.get(end), np.arange(len(samples)) / rate_hz)
+            write_record(
+                folder / f"{end}.cfg",
+                RELAY_SIGNALS,
+                samples,
+                rate_hz,
+                digital=list(states),
+                states=np.column_stack(list(states.values())) if states else None,
+                frequency_hz=scenario.line.frequency_hz,
+                start_ns=_START_NS,
+                trigger_ns=_START_NS + 1000 * round((truth.event_s or 0) * 1e6),
+                station=f"simulated {end} end",
+                outputs=outputs,
+            )
+    return Simulation(local, remote, rate_hz, settings, truth, scenario, clearing)
+
+
+def simulate(
+    scenario: Scenario | AnyPath,
+    out: AnyPath | None = None,
+    *,
+    closed_loop: bool = False,
+    engine: EngineName | None = None,
+) -> Simulation:
+    """Runs a scenario, a scenario file or a built-in one by name.
+
+    With `out`, writes `local.cfg`, `remote.cfg`, their `.dat` files and `line.toml` in that folder, all or none.
+    With `closed_loop`, a relay at each end runs on `engine`, by default "rtl", and its trip opens its breaker.
+    """
+    if engine is not None and not closed_loop:
+        raise InputError("an engine runs only in closed loop; add --closed-loop, or leave out the engine")
+    loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    inputs = [] if isinstance(scenario, Scenario) else [scenario]
+    with Outputs(inputs) as outputs:
+        if out is not None:
+            # This comes first so that a folder that cannot be written is found before a long run.
+            outputs.write(Path(out, "line.toml"), dump_toml(loaded.settings()))
+        try:
+            record_length(loaded)
+            loaded.truth()
+        except InputError as error:
+            raise InputError(": ".join(map(str, [*inputs, error]))) from None
+        run = None
+        if closed_loop:
+            with progress("Running the relays", round(loaded.duration_s / grid.STEP_S)) as advance:
+                run = loop.run(loaded, engine or "rtl", advance=advance)
+        return record(loaded, run, None if out is None else Path(out), outputs)

@@ -1,0 +1,136 @@
+"""The `study` call."""
+
+import shlex
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ....golden.errors import InputError
+from ....golden.formats import Design
+from ....sim.engine import EngineName, design_for
+from ...files import Outputs, dump_toml
+from ...files.text import AnyPath
+from ...progress import progress
+from ..simulate import record
+from .cluster import check_address, local_cluster, remote_cluster
+from .measure import Row, measure
+from .plan import Plan, names
+from .report import report
+from .store import MANIFEST, REPORT, TABLE, Journal, Manifest, open_folder
+from .table import columns, to_csv
+
+MOST_WORKERS = 256
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    """Each row maps the columns of `cases.csv` to its values, with None for an empty cell."""
+
+    name: str
+    folder: Path
+    rows: list[Row] = field(repr=False)
+
+    @property
+    def problems(self) -> list[Row]:
+        """The rows whose outcome is not "ok"."""
+        return [row for row in self.rows if row["outcome"] != "ok"]
+
+    def rerun_command(self, case: int) -> str:
+        """For a shell in the folder from which the study was run."""
+        folder = str(self.folder)
+        if folder.startswith("-") or folder in names():
+            folder = f"./{folder}"
+        return shlex.join(["linerelay", "study", folder, "--case", str(case), "--out", f"{folder}/case-{case}"])
+
+
+def _open(source: AnyPath, engine: EngineName | None) -> tuple[Plan, EngineName]:
+    path = Path(source)
+    if str(source) in names() or not path.is_dir():
+        return Plan.read(source), engine or "rtl"
+    if not (path / MANIFEST).is_file():
+        raise InputError(f"{source}: holds no {MANIFEST}; give a study's folder, a study file or a built-in name")
+    stored = Manifest.read(path)
+    return stored.plan, engine or stored.engine
+
+
+def _cores() -> int:
+    from dask.system import cpu_count
+
+    return int(cpu_count())
+
+
+def _fill(journal: Journal, plan: Plan, engine: EngineName, workers: int | None, scheduler: str | None) -> None:
+    missing = [number for number in range(1, len(plan) + 1) if number not in journal.rows]
+    if not missing:
+        return
+    if engine == "rtl" and scheduler is None:
+        from ....sim.rtl import RtlEngine
+
+        # The first use compiles the gateware. Here, that shows on the terminal.
+        RtlEngine(Design(), []).close()
+    count = min(workers or _cores(), len(missing))
+    with (
+        progress(f"{len(plan):,} cases", len(plan)) as advance,
+        local_cluster(count) if scheduler is None else remote_cluster(scheduler) as cluster,
+    ):
+        advance(len(journal.rows))
+        for row in cluster.rows(plan, missing, engine):
+            journal.add(row)
+            advance(1)
+
+
+def _one_case(plan: Plan, number: int, engine: EngineName, folder: Path, inputs: list[Path]) -> Row:
+    case = plan.case(number)
+    with Outputs(inputs) as outputs:
+        try:
+            outputs.write(folder / "scenario.toml", dump_toml(case.scenario()))
+            outputs.write(folder / "line.toml", dump_toml(case.scenario().settings()))
+            measured = measure(case, engine)
+            # Far enough past what the study watched that a replay can settle its phasors.
+            length_s = max(measured.run.duration_s, measured.scenario.duration_s)
+            scenario = measured.scenario.model_copy(update={"duration_s": length_s})
+            record(scenario, measured.run if case.method.closed_loop else None, folder, outputs)
+        except InputError as error:
+            raise InputError(f"case {number}: {error}") from None
+    return measured.row
+
+
+def study(
+    source: AnyPath,
+    out: AnyPath,
+    *,
+    engine: EngineName | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    case: int | None = None,
+) -> StudyResult:
+    """Run many simulated cases through the relay, and write `cases.csv` and `report.html` in the folder `out`.
+
+    `source` is a built-in study's name, a study file, or the folder of an earlier run. If `out` holds part of the same
+    study, it is resumed. `engine` is "rtl" unless `source` is a folder, which has its own. Cases run in `workers` local
+    processes, by default one a core, or else on the Dask `scheduler` at that address.
+
+    With `case`, only that case is run, in this process, and `out` gets its scenario and its records instead.
+    """
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"cannot start {workers} workers; give 1 to {MOST_WORKERS}")
+    if workers is not None and scheduler is not None:
+        raise InputError("a scheduler has workers of its own; give workers or a scheduler, not both")
+    if case is not None and (workers is not None or scheduler is not None):
+        raise InputError("one case runs in this process; leave out the workers and the scheduler")
+    if scheduler is not None:
+        check_address(scheduler)
+    plan, engine = _open(source, engine)
+    design_for(engine, Design())
+    folder, inputs, keys = Path(out), [Path(source), *plan.files], columns(plan)
+    if case is not None:
+        row = _one_case(plan, case, engine, folder, inputs)
+        return StudyResult(plan.name, folder, [{key: row.get(key) for key in keys}])
+
+    with open_folder(folder, Manifest.of(plan, engine)) as journal:
+        _fill(journal, plan, engine, workers, scheduler)
+        rows = [{key: row.get(key) for key in keys} for _, row in sorted(journal.rows.items())]
+        result = StudyResult(plan.name, folder, rows)
+        with Outputs(inputs) as outputs:
+            outputs.write(folder / TABLE, to_csv(plan, rows))
+            outputs.write(folder / REPORT, report(plan, rows, result.rerun_command))
+    return result

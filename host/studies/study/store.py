@@ -1,0 +1,145 @@
+"""A study's folder: what the study is, and the rows that are done."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from pydantic import BaseModel, ValidationError
+
+from ....golden.errors import InputError
+from ....sim.engine import EngineName
+from ....sim.grid import Scenario
+from ....sim.toolchain.cache import contents
+from ...files import write_whole
+from .file import StudyFile
+from .measure import Row
+from .plan import Plan
+
+FORMAT = 1
+MANIFEST, JOURNAL, LOCK, TABLE, REPORT = "study.json", "rows.jsonl", ".lock", "cases.csv", "report.html"
+
+
+@cache
+def code_digest() -> str:
+    """Of the code that a row depends on. Rows from two versions of the relay must not meet in one table."""
+    here = Path(__file__).parent
+    top, digest = here.parents[2], hashlib.sha256()
+    measuring = [here / f"{name}.py" for name in ("file", "plan", "measure", "outcome", "settling")]
+    reading = [top / "host" / "replay"]
+    for part in contents([top / "golden", top / "hdl", top / "sim", *reading, *measuring]):
+        digest.update(part.replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+class Manifest(BaseModel):
+    """It holds the scenarios too, so that a folder can be resumed, and its cases rerun, without the files."""
+
+    format: int
+    code: str
+    name: str
+    engine: EngineName
+    study: StudyFile
+    scenarios: dict[str, Scenario]
+
+    @classmethod
+    def of(cls, plan: Plan, engine: EngineName) -> "Manifest":
+        return cls(
+            format=FORMAT, code=code_digest(), name=plan.name, engine=engine, study=plan.file, scenarios=plan.scenarios
+        )
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        path = folder / MANIFEST
+        try:
+            data = json.loads(path.read_bytes())
+            if data["format"] != FORMAT:
+                raise InputError(
+                    f"{path}: has format {data['format']!r}, and this linerelay reads format {FORMAT}; "
+                    "use the version that wrote it, or choose another folder"
+                )
+            manifest = cls.model_validate(data)
+            if all(sweep.scenario in manifest.scenarios for sweep in manifest.study.sweeps()):
+                return manifest
+        except InputError:
+            raise
+        except (ValueError, ValidationError, KeyError, TypeError, RecursionError):
+            pass
+        raise InputError(f"{path}: is damaged, or is not a study's; choose another folder")
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.name, self.study, self.scenarios)
+
+    def text(self, *keys: str) -> str:
+        """As text, since the order of a grid's axes numbers the cases, and equal dicts may differ in order."""
+        return self.model_dump_json(indent=1, by_alias=True, exclude_unset=True, include=set(keys) or None)
+
+
+def _claim(folder: Path, manifest: Manifest) -> None:
+    if not (folder / MANIFEST).exists():
+        for name in (JOURNAL, TABLE, REPORT):
+            if os.path.lexists(folder / name):
+                raise InputError(f"{folder}: holds a {name} that is not this study's; choose another folder")
+        write_whole(folder / MANIFEST, manifest.text())
+        return
+    stored = Manifest.read(folder)
+    if stored.text("study", "scenarios") != manifest.text("study", "scenarios"):
+        raise InputError(f"{folder}: holds a different study, {stored.name!r}; choose another folder")
+    if stored.engine != manifest.engine:
+        raise InputError(
+            f"{folder}: holds this study on the {stored.engine} engine; use that, or choose another folder"
+        )
+    if stored.code != manifest.code:
+        raise InputError(f"{folder}: holds this study from another version of linerelay; choose another folder")
+
+
+class Journal:
+    """One line a finished case, in the order in which they finish. A line that was cut short is run again."""
+
+    def __init__(self, file: BinaryIO, cases: int) -> None:
+        self._file = file
+        self.rows: dict[int, Row] = {}
+        file.seek(0)
+        line = b"\n"
+        for line in file:
+            try:
+                row: Any = json.loads(line)
+                if row["case"] in range(1, cases + 1) and "outcome" in row:
+                    self.rows[row["case"]] = row
+            except (ValueError, KeyError, TypeError):
+                continue
+        if not line.endswith(b"\n"):
+            file.write(b"\n")
+
+    def add(self, row: Row) -> None:
+        line = json.dumps(row)
+        self._file.write(line.encode() + b"\n")
+        self._file.flush()
+        # As it will be read back, so that a resumed study gives the same values as an unbroken one.
+        self.rows[row["case"]] = json.loads(line)
+
+
+@contextmanager
+def open_folder(folder: Path, manifest: Manifest) -> Iterator[Journal]:
+    """Takes a folder that holds no study or this one, and keeps other runs out of it."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / LOCK, blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{folder}: a study is running in it now; wait for that, or choose another folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another folder") from None
+    try:
+        _claim(folder, manifest)
+        with (folder / JOURNAL).open("a+b") as file:
+            yield Journal(file, len(manifest.plan))
+    finally:
+        lock.release()
