@@ -68,6 +68,7 @@ def configure(
     has_voltage: bool = True,
 ) -> Configuration:
     """The defaults suit a live board. `end` is 0 at one end of the line and 1 at the other."""
+    settings = settings.seen_from(end)
     values = {
         frontend.PAGE.name: frontend.configure(settings),
         trip.PAGE.name: trip.configure(settings),

@@ -1,5 +1,7 @@
 """The settings file, as typed values. Only `[line]` is needed; every default follows from it."""
 
+from typing import Self
+
 from .inputs import CHANNELS, Inputs
 from .line import Line
 from .phasors import Phasors
@@ -21,6 +23,10 @@ class Settings(Table):
     phasors: Phasors = Phasors()
     supervision: Supervision = Supervision()
     waves: Waves = Waves()
+
+    def seen_from(self, end: int) -> Self:
+        """One file serves both relays. This is what it means to the one at `end`: 0 is local, and 1 far."""
+        return self.model_copy(update={"line": self.line.seen_from(end)})
 
     @property
     def full_scale_volts(self) -> float:

@@ -11,6 +11,17 @@ LIGHT_KM_S = 299_792.458
 OVERHEAD_SPEED_KM_S = 297_000.0
 
 
+MOST_COMPENSATION = 2.0
+"""Of the line's reactance. Most banks cancel 25 to 75%; one that also serves the next line may pass 100%."""
+
+
+class SeriesCapacitor(Table):
+    """A bank between the two ends' transformers: its place from the local end, and its reactance in each phase."""
+
+    km: NonNegative
+    ohm: Positive
+
+
 class Line(Table):
     """Primary values, for the whole line."""
 
@@ -22,6 +33,7 @@ class Line(Table):
     b1_microsiemens: Positive | None = None
     b0_microsiemens: Positive | None = None
     wave_speed_km_s: Annotated[float, Field(ge=100_000, le=300_000)] = OVERHEAD_SPEED_KM_S
+    series_capacitors: Annotated[tuple[SeriesCapacitor, ...], Field(max_length=8)] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -41,7 +53,29 @@ class Line(Table):
                 f"z1_ohm and b1_microsiemens give a surge impedance of {self.surge_ohm:.3g} ohm, which no line has; "
                 "give both for the whole line"
             )
+        if beyond := [bank.km for bank in self.series_capacitors if bank.km > self.length_km]:
+            raise ValueError(
+                f"series_capacitors has one at {beyond[0]:g} km, past the line's end at {self.length_km:g} km; "
+                "list only those on this line, in kilometres from the local end"
+            )
+        if self.series_ohm > MOST_COMPENSATION * self.z1.imag:
+            raise ValueError(
+                f"series_capacitors add up to {self.series_ohm:g} ohm, against the line's {self.z1.imag:g}; "
+                "give each one's reactance in ohms, not its microfarads or its percent"
+            )
         return self
+
+    def seen_from(self, end: int) -> Self:
+        """With its places counted from this end: 0 is the local one, and 1 the far one."""
+        if not (end and self.series_capacitors):
+            return self
+        banks = (SeriesCapacitor(km=self.length_km - bank.km, ohm=bank.ohm) for bank in self.series_capacitors[::-1])
+        return self.model_copy(update={"series_capacitors": tuple(banks)})
+
+    @property
+    def series_ohm(self) -> float:
+        """The reactance that all the series capacitors cancel. `z1` and `z0` are the conductors' alone."""
+        return sum(bank.ohm for bank in self.series_capacitors)
 
     @property
     def z1(self) -> complex:

@@ -60,6 +60,8 @@ class Scenario(Table):
     def _check(self) -> Self:
         conductors(as_simulated(self.line), self.second_circuit)
         problems = []
+        if self.line.series_capacitors:
+            problems.append(_problem(("line", "series_capacitors"), "the simulator has none; leave them out"))
         for index, event in enumerate(self.events):
             try:
                 self._check_event(event)
@@ -108,7 +110,7 @@ class Scenario(Table):
         cvt = "cvt" in (self.local.voltage_sensor, self.remote.voltage_sensor)
         line = as_simulated(self.line)
         true = {
-            "line": line.model_dump(),
+            "line": line.model_dump(exclude={"series_capacitors"}),
             "inputs": {"voltage_sensor": "cvt" if cvt else "wideband"},
             "pilot": {"delay_ms": round(Settings(line=line).link_delay_s * 1e3, 6)},
         }

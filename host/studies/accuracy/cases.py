@@ -89,7 +89,8 @@ def built_in(settings: Settings | None) -> list[Case]:
     # Simulated records are in primary values, and in the relay's own order.
     inputs = settings.inputs.model_copy(update=dict.fromkeys(("channels", "remote_channels", "ct_ratio", "vt_ratio")))
     settings = settings.model_copy(update={"inputs": inputs})
-    system = {"line": settings.line.model_dump(exclude_none=True), "both.voltage_sensor": inputs.voltage_sensor}
+    line = settings.line.model_dump(exclude_none=True, exclude={"series_capacitors"})
+    system = {"line": line, "both.voltage_sensor": inputs.voltage_sensor}
     cases = []
     for name, fault in BUILT_IN.items():
         events = [{"kind": "fault", "at_s": 3.5 / settings.line.frequency_hz, **fault}]
