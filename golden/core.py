@@ -8,19 +8,18 @@ from .phasors import model, recorder, rows
 from .ports import STAMP_BITS
 from .program import Evaluator, Program
 from .programs import BEFORE_ROWS, PROGRAMS, PROTECTION
+from .protection.declared import Protection
 from .registers import Configuration
 from .settings import CHANNELS
 from .signals import Response, Stimulus
 from .stage import Field, TickDelay, Ticks
 from .wires import Wires
 
-FAR = (*(Field(name, decimator.MEAN.bits, True) for name in CHANNELS), *(Field(name, 1) for name in trip.REPORTED))
+FAR = (
+    *(Field(name, decimator.MEAN.bits, True) for name in CHANNELS),
+    *(Field(flag.member, 1) for flag in trip.REPORTED),
+)
 """The far end's report, with its flags apart."""
-
-
-def log_fields(design: Design) -> tuple[tuple[Field, ...], ...]:
-    """Of the events, the fronts and the phasors, after the stamp."""
-    return trip.LOG_FIELDS, tuple(waves.log_fields(design)), recorder.log_fields(design)
 
 
 class Core:
@@ -73,7 +72,7 @@ class Core:
         recorded = self._recorder.process(wires.gated(PROTECTION.name, "logs", recorder.input_fields(design)))
 
         reset = np.zeros(length, np.bool_) if stimulus.reset_trip is None else stimulus.reset_trip
-        fault_type = wires.packed(["protection.fault_type"], length)
+        fault_type = wires.packed([Protection.fault_type], length)
         decision = self._trip_logic.process(wires.packed(trip.FLAGS, length), fault_type, time, reset)
         symbols = self._sender.process(self._report(), fronts.front, time, good)
         logs = [self._stamped(entries) for entries in (decision.entry, fronts.entry, recorded)]

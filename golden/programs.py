@@ -1,10 +1,27 @@
 """The stages that are equations, each after those whose outputs it reads."""
 
+from dataclasses import replace
+
 from .fast import differential, direction, increments, monitor, zone
 from .phasors import sampler
+from .program import Program
 from .protection import program as protection
 
-BEFORE_ROWS = (
+FIRST_ADDRESS = 0x400
+"""The programs' pages lie above all those whose addresses are fixed."""
+
+
+def placed(*programs: Program) -> tuple[Program, ...]:
+    """Each page goes at the next multiple of its size, rounded up to a power of two, which is cheap to decode."""
+    result, free = [], FIRST_ADDRESS
+    for program in programs:
+        span = 1 << max(len(program.parameters) - 1, 1).bit_length()
+        result.append(replace(program, base=free + -free % span))
+        free = result[-1].base + span
+    return tuple(result)
+
+
+PROGRAMS = placed(
     increments.PROGRAM,
     monitor.PROGRAM,
     direction.PROGRAM,
@@ -12,6 +29,6 @@ BEFORE_ROWS = (
     differential.WAVE_PROGRAM,
     differential.CURRENT_PROGRAM,
     sampler.PROGRAM,
+    protection.PROGRAM,
 )
-PROTECTION = protection.PROGRAM
-PROGRAMS = (*BEFORE_ROWS, PROTECTION)
+BEFORE_ROWS, PROTECTION = PROGRAMS[:-1], PROGRAMS[-1]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .formats import Design, Words
+from .logs import log_fields
 from .ports import PULSE, STAMP_BITS, SYMBOL, codes
 from .stage import Field, Flags, Ticks
 
@@ -82,8 +83,6 @@ def pack_stimulus(design: Design, stimulus: Stimulus) -> Limbs:
 
 def unpack_response(design: Design, results: NDArray[np.uint16], logs: Sequence[Limbs], lost: int) -> Response:
     """From the payloads of the core's `result` port, and the entries of its three logs."""
-    from .core import log_fields
-
     at = np.flatnonzero(results & 8)
     symbols = Ticks(at, unpack(SYMBOL, (results[at, None] >> 4).astype(np.uint32)), len(results))
     events, fronts, phasors = (

@@ -6,99 +6,105 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .clock import TIME_BITS, TIME_FRACTION
+from .fast.differential import CurrentDifferential, WaveDifferential
+from .fast.direction import Direction
+from .fast.increments import Increments
+from .fast.monitor import Monitor
+from .fast.zone import FastZone
 from .formats import Design
+from .outputs import Far, Link, Time, Waves
 from .page import Page, Register, Values
+from .phasors.rows import Rows
+from .program import FlagSignal
+from .programs import PROGRAMS
+from .protection.declared import Protection
 from .settings import Settings
 from .stage import Delay, Field, Flags, TickDelay, Ticks
 
-CONDITIONS = {
-    "ready": ("protection.ready",),
-    "disturbance": ("increments.active",),
-    "forward": ("direction.forward",),
-    "reverse": ("direction.reverse",),
-    "zone2_pickup": ("protection.zone2_pickup",),
-    "wave_front": ("waves.front_seen",),
-    "wave_currents": ("waves.currents_inside",),
-    "swing_block": ("protection.swing",),
-    "pole_slip": ("protection.pole_slip",),
-    "fuse_failure": ("protection.fuse_failed",),
-    "pole_open": ("monitor.pole_open",),
-    "line_dead": ("protection.line_dead",),
-    "closing": ("protection.closing",),
-    "load_block": ("protection.load",),
-    "stuck_channel": ("monitor.voltage_stuck", "monitor.current_stuck"),
-    "clipped_channel": ("monitor.clipped",),
-    "standing_differential": ("current_differential.standing",),
-    "overflow": tuple(
-        f"{stage}.overflow"
-        for stage in (
-            *("increments", "direction", "fast_zone", "monitor", "wave_differential", "current_differential"),
-            *("sampler", "rows", "protection"),
-        )
-    ),
-    "time_good": ("clock.good",),
-    "link_healthy": ("link.healthy",),
-    "link_silent": ("link.silent",),
-    "link_corrupt": ("link.corrupt", "link.wrong_address"),
-    "link_late": ("link.late",),
-    "far_time_bad": ("link.far_time_bad",),
+Signals = tuple[FlagSignal, ...]
+
+CONDITIONS: dict[str, Signals] = {
+    "ready": (Protection.ready,),
+    "disturbance": (Increments.active,),
+    "forward": (Direction.forward,),
+    "reverse": (Direction.reverse,),
+    "zone2_pickup": (Protection.zone2_pickup,),
+    "wave_front": (Waves.front_seen,),
+    "wave_currents": (Waves.currents_inside,),
+    "swing_block": (Protection.swing,),
+    "pole_slip": (Protection.pole_slip,),
+    "fuse_failure": (Protection.fuse_failed,),
+    "pole_open": (Monitor.pole_open,),
+    "line_dead": (Protection.line_dead,),
+    "closing": (Protection.closing,),
+    "load_block": (Protection.load,),
+    "stuck_channel": (Monitor.voltage_stuck, Monitor.current_stuck),
+    "clipped_channel": (Monitor.clipped,),
+    "standing_differential": (CurrentDifferential.standing,),
+    "overflow": (*(program.outputs.overflow for program in PROGRAMS), Rows.overflow),
+    "time_good": (Time.good,),
+    "link_healthy": (Link.healthy,),
+    "link_silent": (Link.silent,),
+    "link_corrupt": (Link.corrupt, Link.wrong_address),
+    "link_late": (Link.late,),
+    "far_time_bad": (Link.far_time_bad,),
 }
 """What the event log shows beside the elements: each is set while any of its flags is."""
 
-REPORTED = {
-    "voltage_jumped": ("increments.voltage_jumped",),
-    "current_jumped": ("increments.current_jumped",),
-    "behind": ("direction.behind",),
-    "permits": ("protection.permits",),
-    "voltage_failed": ("protection.fuse_failed", "monitor.voltage_stuck"),
-    "current_failed": ("monitor.current_stuck",),
-    "cut_off": ("monitor.cut_off",),
-    "clipped": ("monitor.clipped",),
+REPORTED: dict[FlagSignal, Signals] = {
+    Far.voltage_jumped: (Increments.voltage_jumped,),
+    Far.current_jumped: (Increments.current_jumped,),
+    Far.behind: (Direction.behind,),
+    Far.permits: (Protection.permits,),
+    Far.voltage_failed: (Protection.fuse_failed, Monitor.voltage_stuck),
+    Far.current_failed: (Monitor.current_stuck,),
+    Far.cut_off: (Monitor.cut_off,),
+    Far.clipped: (Monitor.clipped,),
 }
-"""The flags that each end sends the other, where they are "far.<name>"."""
+"""The flags that each end sends the other: each is set while any of its own is."""
 
 
 class Rule(NamedTuple):
     """An element operates while all of `needs` are set and none of `blocks`."""
 
-    needs: tuple[str, ...]
-    blocks: tuple[str, ...] = ()
+    needs: Signals
+    blocks: Signals = ()
 
 
-def _at_either_end(*names: str) -> tuple[str, ...]:
-    return tuple(flag for name in names for flag in (*REPORTED[name], f"far.{name}"))
+def _at_either_end(*reported: FlagSignal) -> Signals:
+    return tuple(flag for far in reported for flag in (*REPORTED[far], far))
 
 
-_FAILED = (*REPORTED["voltage_failed"], *REPORTED["current_failed"])
+_FAILED = (*REPORTED[Far.voltage_failed], *REPORTED[Far.current_failed])
 _UNIT_BLOCKS = (
-    *_at_either_end("behind", "current_failed"),
-    "current_differential.standing",
-    "current_differential.passing",
+    *_at_either_end(Far.behind, Far.current_failed),
+    CurrentDifferential.standing,
+    CurrentDifferential.passing,
 )
-_CHANGE_NEEDS = ("link.healthy", "wave_differential.witnessed")
-_CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end("cut_off"))
+_CHANGE_NEEDS = (Link.healthy, WaveDifferential.witnessed)
+_CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end(Far.cut_off))
 
 RULES = {
     "wave_differential": Rule(
-        ("wave_differential.pickup", *_CHANGE_NEEDS),
-        (*_CHANGE_BLOCKS, *_at_either_end("voltage_failed", "clipped")),
+        (WaveDifferential.pickup, *_CHANGE_NEEDS),
+        (*_CHANGE_BLOCKS, *_at_either_end(Far.voltage_failed, Far.clipped)),
     ),
-    "current_differential": Rule(("current_differential.pickup", *_CHANGE_NEEDS), _CHANGE_BLOCKS),
-    "backup_differential": Rule(("current_differential.backup", "link.healthy"), _UNIT_BLOCKS),
+    "current_differential": Rule((CurrentDifferential.pickup, *_CHANGE_NEEDS), _CHANGE_BLOCKS),
+    "backup_differential": Rule((CurrentDifferential.backup, Link.healthy), _UNIT_BLOCKS),
     "fast_zone1": Rule(
-        ("fast_zone.pickup",),
-        (*_FAILED, "direction.behind", "protection.swing", "monitor.pole_open", "monitor.clipped"),
+        (FastZone.pickup,),
+        (*_FAILED, Direction.behind, Protection.swing, Monitor.pole_open, Monitor.clipped),
     ),
-    "zone1": Rule(("protection.zone1", "protection.ready"), _FAILED),
-    "switch_onto_fault": Rule(("protection.switch_onto_fault", "protection.ready"), _FAILED),
+    "zone1": Rule((Protection.zone1, Protection.ready), _FAILED),
+    "switch_onto_fault": Rule((Protection.switch_onto_fault, Protection.ready), _FAILED),
     "permissive": Rule(
-        ("protection.permits", "far.permits", "link.healthy", "protection.ready"),
-        _at_either_end("behind", "voltage_failed", "current_failed"),
+        (Protection.permits, Far.permits, Link.healthy, Protection.ready),
+        _at_either_end(Far.behind, Far.voltage_failed, Far.current_failed),
     ),
-    "hybrid": Rule(("protection.zone2_pickup", "far.permits", "monitor.detail", "link.healthy", "protection.ready")),
-    "wave_double": Rule(("waves.double_inside", "link.healthy")),
-    "wave_single": Rule(("waves.single_inside",)),
-    "zone2": Rule(("protection.zone2", "protection.ready"), _FAILED),
+    "hybrid": Rule((Protection.zone2_pickup, Far.permits, Monitor.detail, Link.healthy, Protection.ready)),
+    "wave_double": Rule((Waves.double_inside, Link.healthy)),
+    "wave_single": Rule((Waves.single_inside,)),
+    "zone2": Rule((Protection.zone2, Protection.ready), _FAILED),
 }
 """In the order of their numbers, from 1. Of two that trip together, the first is named."""
 
@@ -134,7 +140,7 @@ def configure(settings: Settings) -> Values:
     return {"elements": sum(1 << bit for bit, name in enumerate(RULES) if name in chosen and name not in unfit)}
 
 
-def mask(flags: tuple[str, ...]) -> int:
+def mask(flags: Signals) -> int:
     return sum(1 << FLAGS.index(flag) for flag in set(flags))
 
 

@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.clock import TIME_BITS, TIME_FRACTION
-from ..golden.trip import CONDITIONS, FLAGS, LOG_FIELDS, PAGE, RULES, STATUS, UNHEALTHY
+from ..golden.trip import CONDITIONS, FLAGS, LOG_FIELDS, PAGE, RULES, STATUS, UNHEALTHY, Signals
 from .stage import layout, page_layout, registered, tick
 
 
@@ -28,7 +28,7 @@ class TripLogic(wiring.Component):
             }
         )
 
-    def among(self, names: tuple[str, ...]) -> Value:
+    def among(self, names: Signals) -> Value:
         return Cat(self.flags[FLAGS.index(name)] for name in names)
 
     def elaborate(self, platform: object) -> Module:

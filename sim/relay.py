@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..golden.core import log_fields
 from ..golden.formats import SAMPLE_RATE_HZ, Design, Words
 from ..golden.frontend import convert
+from ..golden.logs import log_fields
 from ..golden.ports import PULSE, STAMP_BITS, SYMBOL
 from ..golden.settings import Settings
 from ..golden.signals import Response, Stimulus
@@ -20,7 +20,7 @@ Primary = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Logs:
-    """All that a core logged: a row an entry, with its time in microseconds and then `golden.core.log_fields`."""
+    """All that a core logged: a row an entry, with its time in microseconds and then `golden.logs.log_fields`."""
 
     events: Words
     fronts: Words

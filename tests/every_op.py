@@ -4,7 +4,18 @@ import itertools
 
 import numpy as np
 
-from linerelay.golden.program import Parameter, Program
+from linerelay.golden.program import (
+    Element,
+    Outputs,
+    Program,
+    ProgramOutputs,
+    Term,
+    flag,
+    flags,
+    level,
+    number,
+    numbers,
+)
 from linerelay.golden.program.steps import ONE, WORD, Format, Op
 
 LEAST, GREATEST = -(2**31), 2**31 - 1
@@ -31,31 +42,47 @@ GATES = (*(op.name.lower() for op in ARITHMETIC), "read", "store", "output")
 """Each lets the operands through to one thing that can overflow, so that the one flag can be tested for each."""
 
 
+class Given(Outputs, stage="test"):
+    operands, gates = numbers(WORD, "abc", "{}"), flags(GATES, "{}")
+    chooses, ago, wide, narrow = flag(), number(Format(8, 2)), number(Format(12, 4)), number(NARROW)
+
+
+class Results(ProgramOutputs, stage="test"):
+    arithmetic = numbers(WORD, GATES[: len(ARITHMETIC)], "{}")
+    select, count, read, scaled, previous, total, oldest, newest, loaded = (number(WORD) for _ in range(9))
+    narrowed = number(NARROW)
+
+
+class Parameters(Element):
+    stride, scale = level("", float), level("", float)
+
+
 def describe(g, design):
-    a, b, c = (g.input(f"test.{name}", WORD) for name in "abc")
-    flag, ago = g.input("test.flag"), g.input("test.ago", Format(8, 2))
-    gates = {name: g.input(f"test.{name}") for name in GATES}
-    for op, name in zip(ARITHMETIC, GATES, strict=False):
-        g.output(name, g.step(op, (a * gates[name]).slot, b.slot, (c * gates[name]).slot), WORD)
-    g.output("select", g.step(Op.SELECT, flag.slot, b.slot, c.slot), WORD)
-    g.output("count", g.step(Op.COUNT, flag.slot, b.slot, c.slot), WORD)
-    g.output("read", g.input("test.wide", Format(12, 4), b * gates["read"]), WORD)
-    g.output("scaled", g.input("test.narrow", NARROW, g.parameters.scale), WORD)
-    g.output("narrowed", c * gates["output"], NARROW)
-    g.output("previous", g.previous(g.previous(a)), WORD)
+    def step(op, *operands):
+        return Term(g, g.record(op, *(operand.slot for operand in operands)))
+
+    a, b, c = map(g.read, Given.operands)
+    chooses, ago = g.read(Given.chooses), g.read(Given.ago)
+    gates = {name: g.read(signal).gate for name, signal in zip(GATES, Given.gates, strict=True)}
+    for op, name, signal in zip(ARITHMETIC, GATES, Results.arithmetic, strict=False):
+        g.write(signal, step(op, gates[name](a), b, gates[name](c)))
+    g.write(Results.select, step(Op.SELECT, chooses, b, c))
+    g.write(Results.count, step(Op.COUNT, chooses, b, c))
+    g.write(Results.read, g.read(Given.wide, gates["read"](b)))
+    g.write(Results.scaled, g.read(Given.narrow, Parameters(g).scale))
+    g.write(Results.narrowed, gates["output"](c))
+    g.write(Results.previous, g.previous(g.previous(a)))
     total = g.state()
-    g.output("total", total.becomes(g.step(Op.COUNT, flag.slot, g.parameters.stride.slot, total.slot)), WORD)
-    short, long, kept = g.history(4), g.history(32), c * gates["store"]
-    g.output("oldest", short.ago(3), WORD)
+    g.write(Results.total, total.becomes(step(Op.COUNT, chooses, Parameters(g).stride, total)))
+    short, long, kept = g.history(4), g.history(32), gates["store"](c)
+    g.write(Results.oldest, short.ago(3))
     short.store(kept)
     long.store(kept)
-    g.output("newest", short.ago(0), WORD)
-    g.output("loaded", long.ago(ago), WORD)
+    g.write(Results.newest, short.ago(0))
+    g.write(Results.loaded, long.ago(ago))
 
 
-PROGRAM = Program(
-    "test", 0x100, {name: Parameter("", float) for name in WORDS}, describe, "", 22, history=lambda design: KEPT
-)
+PROGRAM = Program(Results, [Parameters], describe, "", 22, history=lambda design: KEPT, base=0x100)
 
 
 def inputs(random, each):
@@ -87,18 +114,18 @@ def expected(rows):
         return (2 * value + 2**form.shift) // 2 ** (form.shift + 1)
 
     results, kept, past, total = [], [0] * 32, [0, 0], 0
-    for a, b, c, flag, ago, *gates, wide, narrow in rows.tolist():
+    for a, b, c, chooses, ago, *gates, wide, narrow in rows.tolist():
         *arithmetic, reads, stores, outputs = gates
         exact = [rule(a * gate, b, c * gate) for rule, gate in zip(ARITHMETIC.values(), arithmetic, strict=True)]
         read, narrowed, stored = product(wide << 16, b * reads), rounded(c * outputs, NARROW), rounded(c * stores, KEPT)
         checked = [*((value, 32) for value in (*exact, read)), (narrowed, NARROW.bits), (stored, KEPT.bits)]
         kept.append(clipped(stored, KEPT.bits) << KEPT.shift)
         past.append(a)
-        total = clipped(total + WORDS["stride"]) * flag
+        total = clipped(total + WORDS["stride"]) * chooses
         results.append(
             [
                 *map(clipped, exact),
-                *(b if flag else c, clipped(b + c) * flag),
+                *(b if chooses else c, clipped(b + c) * chooses),
                 *(clipped(read), product(narrow << NARROW.shift, WORDS["scale"]), clipped(narrowed, NARROW.bits)),
                 *(past[-3], total, kept[-4], kept[-1], kept[-1 - ago // 4]),
                 any(clipped(value, bits) != value for value, bits in checked),

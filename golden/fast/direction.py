@@ -8,8 +8,25 @@ import math
 
 from ..decimator import TICK_S, amps_scale, cycle_ticks, ticks
 from ..formats import Design
-from ..program import Equations, Parameter, Program, Term, largest, maximum, minimum
-from .signals import PER_UNIT, Modes, aerial, means, size
+from ..outputs import Near
+from ..program import (
+    Element,
+    Equations,
+    Flag,
+    Program,
+    ProgramOutputs,
+    Term,
+    duration,
+    flag,
+    flags,
+    largest,
+    level,
+    maximum,
+    minimum,
+)
+from .increments import Increments
+from .monitor import Monitor
+from .signals import Modes, aerial, means, size
 
 DECIDING_S = 2.5e-3
 LARGE_PU = 0.1
@@ -21,21 +38,31 @@ SMOOTHING_HZ = 350
 GAIN = 8
 """Keeps the squares of weak faults well above the last bit."""
 
-PARAMETERS = {
-    "least_energy": Parameter(
+
+class Parameters(Element):
+    least_energy = level(
         "energy that settles the direction",
         lambda s: 4 * GAIN * s.supervision.voltage_step_percent / 100 * s.current_step_amps / s.line.base_amps,
-    ),
-    "notable": Parameter(
+    )
+    notable = level(
         "current jump from behind that blocks", lambda s: min(LARGE_PU, 0.3 * s.line.surge_amps / s.line.base_amps)
-    ),
-    "inductance": Parameter("1 / (omega * tick)", lambda s: 1 / (s.line.omega * TICK_S)),
-    "choosing": Parameter("ticks for which the loop is being chosen", lambda s: cycle_ticks(s, 0.5), True),
-    "blocking": Parameter("ticks for which a fault behind is remembered", lambda s: cycle_ticks(s, 3), True),
-    "amps": Parameter("current, per unit, for a mean of 1", amps_scale),
-}
+    )
+    inductance = level("1 / (omega * tick)", lambda s: 1 / (s.line.omega * TICK_S))
+    choosing = duration("ticks for which the loop is being chosen", lambda s: cycle_ticks(s, 0.5))
+    blocking = duration("ticks for which a fault behind is remembered", lambda s: cycle_ticks(s, 3))
+    amps = level("current, per unit, for a mean of 1", amps_scale)
+
 
 LOOPS = ("ag", "bg", "cg", "ab", "bc", "ca")
+
+
+class Direction(ProgramOutputs, stage="direction"):
+    young = flag()
+    """The loop is still being chosen."""
+    loops = flags(LOOPS, "{}")
+    forward = flag()
+    reverse = flag()
+    behind = flag()
 
 
 def _pairs(modes: Modes) -> list[Term]:
@@ -43,7 +70,7 @@ def _pairs(modes: Modes) -> list[Term]:
     return [modes[0], modes[1] - modes[0], modes[1]]
 
 
-def _choose_loop(g: Equations, current: Modes, adding: Term, active: Term) -> None:
+def _choose_loop(g: Equations, current: Modes, adding: Flag, active: Flag) -> None:
     """A fault of one phase leaves the other two alike; any other is strongest between two faulted phases."""
     gain = 2 * math.pi * SMOOTHING_HZ * TICK_S
     rates = []
@@ -53,62 +80,60 @@ def _choose_loop(g: Equations, current: Modes, adding: Term, active: Term) -> No
         step = once - twice
         twice.becomes(twice + step * gain)
         # The rate of change has no decaying offset, which would favour one pair of a three-phase fault.
-        rates.append(g.previous(step * (g.parameters.inductance * gain)))
+        rates.append(g.previous(step * (Parameters(g).inductance * gain)))
     energies = []
     for rate in _pairs((rates[0], rates[1])):
         total = g.state()
-        energies.append(total.becomes(total * active + abs(rate) * (adding * (1 / 16))))
+        energies.append(total.becomes(active.gate(total) + abs(rate) * adding.gate(1 / 16)))
     most, least = largest(energies), minimum(minimum(energies[0], energies[1]), energies[2])
+    loops = Direction.loops
     single = least < most * 0.22
-    for energy, ground, pair in zip(energies, ("cg", "ag", "bg"), LOOPS[3:], strict=True):
-        g.output(ground, single & (energy < most * 0.22))
-        g.output(pair, ~single & (energy > most * 0.999))
+    for energy, ground, pair in zip(energies, (loops[2], *loops[:2]), loops[3:], strict=True):
+        g.write(ground, single & (energy < most * 0.22))
+        g.write(pair, ~single & (energy > most * 0.999))
 
 
-def _behind(g: Equations, reverse: Term, active: Term) -> Term:
+def _behind(g: Equations, reverse: Flag, active: Flag) -> Flag:
     """A fault behind the relay, for as long as its current flows and the filters remember it."""
-    k = g.parameters
-    notable = g.input("increments.current_jump", PER_UNIT) > k.notable
+    k = Parameters(g)
+    notable = g.read(Increments.current_jump) > k.notable
     # With a phase's voltage lost, the direction means nothing.
-    begins = g.lasted(reverse, 3) & notable & ~g.held(~active, g.input("monitor.lopsided"))
-    current, blocked = size(aerial(means(g, "decimator", amps=k.amps)[3:])), g.state()
+    begins = g.lasted(reverse, 3) & notable & ~g.held(~active, g.read(Monitor.lopsided))
+    current, blocked = size(aerial(means(g, Near, amps=k.amps)[3:])), g.flag_state()
     load = g.held(~(active | blocked), g.peak(current, 1 - TICK_S / LOAD_S))
     flows = blocked & (current > load * 1.25 + LARGE_PU) & ~g.lasted(blocked, ticks(LONGEST_S))
     return blocked.becomes(g.stretched(begins | flows, k.blocking))
 
 
 def describe(g: Equations, design: Design) -> None:
-    k = g.parameters
-    active = g.input("increments.active")
-    voltage, current = (
-        (g.input(f"increments.{name}_x", PER_UNIT), g.input(f"increments.{name}_y", PER_UNIT))
-        for name in ("voltage", "current")
-    )
+    k = Parameters(g)
+    active = g.read(Increments.active)
+    voltage, current = ((g.read(x), g.read(y)) for x, y in (Increments.voltage, Increments.current))
     age = g.count(active)
     choosing = active & (age < k.choosing)
-    g.output("young", choosing)
+    g.write(Direction.young, choosing)
     _choose_loop(g, current, choosing, active)
 
-    energy, settled = g.state(), g.state()
-    adding = choosing & ~(settled & (age > g.ticks(ticks(DECIDING_S))))
+    energy, settled = g.state(), g.flag_state()
+    adding = choosing & ~(settled & (age > ticks(DECIDING_S)))
     products = [v * i for v, i in zip(_pairs(voltage), _pairs(current), strict=True)]
     power = products[0] + products[1] + products[2]
     # Once it is far past its threshold, the energy needs no more range.
-    bounded = maximum(minimum(power, 2), -2) * (adding * GAIN)
-    total = energy.becomes(energy * active + bounded)
+    bounded = maximum(minimum(power, 2), -2) * adding.gate(GAIN)
+    total = energy.becomes(active.gate(energy) + bounded)
     # Energy that a fault drew may flow back, so the verdict goes by the furthest that it went.
     drawn, given = g.state(), g.state()
     most_drawn, most_given = (
-        drawn.becomes(maximum(drawn * active, -total)),
-        given.becomes(maximum(given * active, total)),
+        drawn.becomes(maximum(active.gate(drawn), -total)),
+        given.becomes(maximum(active.gate(given), total)),
     )
     forward = most_drawn > maximum(most_given, k.least_energy)
     reverse = most_given > maximum(most_drawn, k.least_energy)
     settled.becomes(forward | reverse)
-    g.output("forward", forward)
-    g.output("reverse", reverse)
+    g.write(Direction.forward, forward)
+    g.write(Direction.reverse, reverse)
 
-    g.output("behind", _behind(g, reverse, active))
+    g.write(Direction.behind, _behind(g, reverse, active))
 
 
-PROGRAM = Program("direction", 0x140, PARAMETERS, describe, "increments", latency=41)
+PROGRAM = Program(Direction, [Parameters], describe, Increments.stage, latency=41)

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
-from ..decimator import MEAN
-from ..program import Equations, Term, maximum
-from ..program.equations import History
-from ..program.steps import Format
-from ..settings import CHANNELS
+from ..outputs import Means
+from ..program import (
+    Equations,
+    Format,
+    History,
+    Term,
+    maximum,
+)
 
 PER_UNIT = Format(24, 16)
 PERIOD = Format(22, 11)
@@ -19,9 +22,9 @@ CYCLE_DEPTH = 1024
 Modes = tuple[Term, Term]
 
 
-def means(g: Equations, stage: str, volts: Term | float = 1, amps: Term | float = 1) -> list[Term]:
+def means(g: Equations, end: type[Means], volts: Term | float = 1, amps: Term | float = 1) -> list[Term]:
     """The six channels of this end's decimator, or of the far end's."""
-    return [g.input(f"{stage}.{name}", MEAN, volts if name.startswith("v") else amps) for name in CHANNELS]
+    return [g.read(channel, volts if n < 3 else amps) for n, channel in enumerate(end.channels)]
 
 
 def aerial(phases: Sequence[Term]) -> Modes:
@@ -45,10 +48,10 @@ def between(history: History, ticks: Term) -> Term:
     return newer + (older - newer) * ticks.fraction()
 
 
-def cycle_ago(g: Equations, value: Term) -> Term:
+def cycle_ago(g: Equations, value: Term, period: Term) -> Term:
     """To the nearest tick, which leaves under 1% of a steady sine in the difference."""
     history = g.history(CYCLE_DEPTH)
-    before = history.ago(g.input("increments.period", PERIOD) + 0.5)
+    before = history.ago(period + 0.5)
     history.store(value)
     return before
 

@@ -10,10 +10,25 @@ from collections.abc import Sequence
 
 from ..decimator import TICK_S, amps_scale, cycle_ticks, volts_scale
 from ..formats import Design
-from ..program import Equations, Parameter, Program, Term, largest, maximum, select
+from ..outputs import Near
+from ..program import (
+    Element,
+    Equations,
+    Program,
+    ProgramOutputs,
+    Term,
+    any_of,
+    duration,
+    flag,
+    largest,
+    level,
+    maximum,
+    select,
+)
 from ..settings import Settings
-from .direction import LOOPS
-from .signals import HISTORY, PER_UNIT, cycle_ago, means, stored
+from .direction import Direction
+from .increments import Increments
+from .signals import HISTORY, cycle_ago, means, stored
 
 REACH_SHARE = 0.96
 """Of zone 1's own reach."""
@@ -26,6 +41,10 @@ FRONT_TICKS = 6
 FRONT_MARGIN_PU = 0.05
 """Ringing can swing further than the front that began it."""
 DRIFT_PU = 0.06
+
+
+class FastZone(ProgramOutputs, stage="fast_zone"):
+    pickup = flag()
 
 
 def _share(settings: Settings) -> float:
@@ -50,27 +69,26 @@ def _ringing_ms(settings: Settings, share: float) -> float:
     return share * settings.line.travel_s * 1e3 + 0.02
 
 
-PARAMETERS = {
-    "volts": Parameter("half the voltage, per unit, for a mean of 1", lambda s: volts_scale(s) / 2),
-    "amps": Parameter("current, per unit, for a mean of 1", amps_scale),
-    "round_trip": Parameter("ticks to the reach point and back", _round_trip),
-    "phase_arriving": Parameter("weight of a phase current in the arriving wave", lambda s: _weight(s, False, 1)),
-    "phase_leaving": Parameter("its weight in the leaving wave", lambda s: _weight(s, False, -1)),
-    "earth_arriving": Parameter("weight of the residual current in the arriving wave", lambda s: _weight(s, True, 1)),
-    "earth_leaving": Parameter("its weight in the leaving wave", lambda s: _weight(s, True, -1)),
-    "margin": Parameter(
+class Parameters(Element):
+    volts = level("half the voltage, per unit, for a mean of 1", lambda s: volts_scale(s) / 2)
+    amps = level("current, per unit, for a mean of 1", amps_scale)
+    round_trip = level("ticks to the reach point and back", _round_trip)
+    phase_arriving = level("weight of a phase current in the arriving wave", lambda s: _weight(s, False, 1))
+    phase_leaving = level("its weight in the leaving wave", lambda s: _weight(s, False, -1))
+    earth_arriving = level("weight of the residual current in the arriving wave", lambda s: _weight(s, True, 1))
+    earth_leaving = level("its weight in the leaving wave", lambda s: _weight(s, True, -1))
+    margin = level(
         "least reversal, as a share of the voltage", lambda s: 0.08 if s.inputs.voltage_sensor == "cvt" else 0.015
-    ),
-    "phase_ringing": Parameter("allowance for waves between phases, in ms", lambda s: _ringing_ms(s, 0.42)),
-    "earth_ringing": Parameter("allowance for waves to earth, in ms", lambda s: _ringing_ms(s, 0.55)),
-    "window": Parameter("ticks for which the cycle before is healthy", lambda s: cycle_ticks(s, 0.95), True),
-}
+    )
+    phase_ringing = level("allowance for waves between phases, in ms", lambda s: _ringing_ms(s, 0.42))
+    earth_ringing = level("allowance for waves to earth, in ms", lambda s: _ringing_ms(s, 0.55))
+    window = duration("ticks for which the cycle before is healthy", lambda s: cycle_ticks(s, 0.95))
 
 
 def _at_reach(g: Equations) -> list[Term]:
     """Each phase's voltage at the reach point, a travel time ago."""
-    k = g.parameters
-    channels = means(g, "decimator", k.volts, k.amps)
+    k = Parameters(g)
+    channels = means(g, Near, k.volts, k.amps)
     residual = channels[3] + channels[4] + channels[5]
     return [
         v
@@ -87,33 +105,33 @@ def _loops(phases: Sequence[Term]) -> list[Term]:
 
 
 def describe(g: Equations, design: Design) -> None:
-    k = g.parameters
-    active = g.input("increments.active")
+    k = Parameters(g)
+    active = g.read(Increments.active)
     age = g.count(active)
     running = active & (age < k.window)
     # The increments are a tick behind the decimator.
     now = [g.previous(phase) for phase in _at_reach(g)]
-    before = [cycle_ago(g, phase) for phase in now]
+    before = [cycle_ago(g, phase, g.read(Increments.period)) for phase in now]
     front = g.state()
     changes = largest(abs(new - old) for new, old in zip(now, before, strict=True))
-    front.becomes(maximum(front * running, changes * (running & (age < g.ticks(FRONT_TICKS + 1)))))
+    front.becomes(maximum(running.gate(front), (running & (age < FRONT_TICKS + 1)).gate(changes)))
 
     # Every loop is summed, since the choice of loop may still change.
-    chosen = [g.input(f"direction.{name}") for name in LOOPS]
+    chosen = [g.read(loop) for loop in Direction.loops]
     total = peak = g.term(0)
-    for flag, new, old in zip(chosen, _loops(now), _loops(before), strict=True):
+    for loop, new, old in zip(chosen, _loops(now), _loops(before), strict=True):
         loop_total, loop_peak = g.state(), g.state()
-        loop_total.becomes(loop_total * running + (new + old * k.margin) * (old * (running * TICK_MS)))
-        loop_peak.becomes(maximum(loop_peak * running, abs(old)))
-        total, peak = total + loop_total * flag, peak + loop_peak * flag
-    ringing = select(largest(chosen[:3]), k.earth_ringing, k.phase_ringing)
+        loop_total.becomes(running.gate(loop_total) + (new + old * k.margin) * (old * running.gate(TICK_MS)))
+        loop_peak.becomes(maximum(running.gate(loop_peak), abs(old)))
+        total, peak = total + loop.gate(loop_total), peak + loop.gate(loop_peak)
+    ringing = select(any_of(chosen[:3]), k.earth_ringing, k.phase_ringing)
     # The small constants keep a loop with little voltage before the fault from deciding on errors.
     allowance = (peak + 0.1) * ((peak + 0.05) * ringing + maximum(front + FRONT_MARGIN_PU - peak, 0) * STROKE_MS)
 
-    drift = maximum(g.input("increments.voltage_drift", PER_UNIT), g.input("increments.current_drift", PER_UNIT))
+    drift = maximum(g.read(Increments.voltage_drift), g.read(Increments.current_drift))
     steady = g.held(~active, drift < DRIFT_PU)
-    jumped = g.input("increments.voltage_jumped") & g.input("increments.current_jumped")
-    g.output("pickup", (total + allowance < 0) & (steady & jumped & g.input("direction.forward")))
+    jumped = g.read(Increments.voltage_jumped) & g.read(Increments.current_jumped)
+    g.write(FastZone.pickup, (total + allowance < 0) & (steady & jumped & g.read(Direction.forward)))
 
 
-PROGRAM = Program("fast_zone", 0x160, PARAMETERS, describe, "increments", latency=41, history=lambda design: HISTORY)
+PROGRAM = Program(FastZone, [Parameters], describe, Increments.stage, latency=41, history=lambda design: HISTORY)

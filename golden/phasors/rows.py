@@ -5,14 +5,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..formats import Design, saturate
 from ..page import Page, Register, Values
+from ..program import ProgramOutputs, numbers
 from ..settings import Settings
 from ..settings.phasors import ROW_TAPS
 from ..stage import Field, TickDelay, Ticks
 from .estimators import rows
-from .sampler import NAMES
+from .sampler import NAMES, sample_format
 
 LATENCY = 116
 ROWS = ("voltage_real", "voltage_imaginary", "current_real", "current_imaginary")
+
+
+class Rows(ProgramOutputs, stage="rows"):
+    parts = numbers(sample_format, (f"{name}_{part}" for name in NAMES for part in ("re", "im")), "{}")
+    """The real and the imaginary part of each of the sampler's channels."""
 
 
 def fraction_bits(design: Design) -> int:

@@ -7,11 +7,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..decimator import TICK_S, cycle_ticks
-from ..fast.differential import SUM
+from ..fast.differential import CurrentDifferential
+from ..fast.increments import Increments
 from ..fast.signals import PERIOD, means
 from ..formats import Design, Words
-from ..program import Equations, Parameter, Program, Term, maximum, minimum
-from ..program.steps import Format
+from ..outputs import Near
+from ..program import (
+    Element,
+    Equations,
+    Format,
+    Program,
+    ProgramOutputs,
+    Term,
+    flag,
+    level,
+    maximum,
+    minimum,
+    numbers,
+)
 from ..settings import CHANNELS, Settings
 
 CYCLE_SAMPLES = 32
@@ -24,6 +37,12 @@ HIGH_PASS_DAMPINGS = (2 * math.cos(math.pi / 8), 2 * math.cos(3 * math.pi / 8))
 def sample_format(design: Design) -> Format:
     """Of samples and of phasors. It has the range of a MEAN, which leaves room for a clipped wave's fundamental."""
     return Format(design.phasor_bits, design.phasor_bits - 1)
+
+
+class Sampler(ProgramOutputs, stage="sampler"):
+    due = flag()
+    """This tick has a sample."""
+    samples = numbers(sample_format, NAMES, "{}")
 
 
 def _low_gain(settings: Settings) -> float:
@@ -44,22 +63,21 @@ def response(settings: Settings, hertz: float) -> complex:
     return gain
 
 
-PARAMETERS = {
-    "low_gain": Parameter("corner of the anti-alias filter", _low_gain),
-    "high_gain": Parameter("corner of the high-pass, or 0 for none", _high_gain),
-    "shortest": Parameter("least cycle, in ticks", lambda s: cycle_ticks(s, 0.9)),
-}
+class Parameters(Element):
+    low_gain = level("corner of the anti-alias filter", _low_gain)
+    high_gain = level("corner of the high-pass, or 0 for none", _high_gain)
+    shortest = level("least cycle, in ticks", lambda s: cycle_ticks(s, 0.9))
 
 
 def instants_s(settings: Settings, periods: Words) -> NDArray[np.float64]:
     """When the samples were taken, from the first. `periods` are the words that `describe` read as each fell due."""
-    cycles = np.maximum(periods / 2**PERIOD.fraction, PARAMETERS["shortest"].value(settings))
+    cycles = np.maximum(periods / 2**PERIOD.fraction, Parameters.shortest.value(settings))
     return np.asarray((np.cumsum(cycles) - cycles) / CYCLE_SAMPLES * TICK_S)
 
 
 def _low_pass(g: Equations, value: Term) -> Term:
     """A third-order Butterworth: one real pole, and a pair with a damping of 1."""
-    gain = g.parameters.low_gain
+    gain = Parameters(g).low_gain
     first = g.state()
     first.becomes(first + (value - first) * gain)
     low, band = g.state(), g.state()
@@ -67,7 +85,7 @@ def _low_pass(g: Equations, value: Term) -> Term:
 
 
 def _high_pass(g: Equations, value: Term) -> Term:
-    gain = g.parameters.high_gain
+    gain = Parameters(g).high_gain
     for damping in HIGH_PASS_DAMPINGS:
         low, band = g.state(), g.state()
         value = value - (low + band * damping)
@@ -76,18 +94,18 @@ def _high_pass(g: Equations, value: Term) -> Term:
 
 
 def describe(g: Equations, design: Design) -> None:
-    spacing = maximum(g.input("increments.period", PERIOD), g.parameters.shortest) * (1 / CYCLE_SAMPLES)
+    spacing = maximum(g.read(Increments.period), Parameters(g).shortest) * (1 / CYCLE_SAMPLES)
     # Ticks from the last one until the next sample is due.
     wait = g.state()
     due = wait < 1
-    wait.becomes(wait - 1 + due * spacing)
-    g.output("due", due)
+    wait.becomes(wait - 1 + due.gate(spacing))
+    g.write(Sampler.due, due)
 
-    filtered = [_high_pass(g, _low_pass(g, channel)) for channel in means(g, "decimator")]
-    filtered += [_low_pass(g, g.input(f"current_differential.{name}", SUM, 0.5)) for name in NAMES[6:]]
-    for name, value in zip(NAMES, filtered, strict=True):
+    filtered = [_high_pass(g, _low_pass(g, channel)) for channel in means(g, Near)]
+    filtered += [_low_pass(g, g.read(total, 0.5)) for total in CurrentDifferential.sums]
+    for signal, value in zip(Sampler.samples, filtered, strict=True):
         before = g.previous(value)
-        g.output(name, before + (value - before) * minimum(wait, 1), sample_format(design))
+        g.write(signal, before + (value - before) * minimum(wait, 1))
 
 
-PROGRAM = Program("sampler", 0x1E0, PARAMETERS, describe, "decimator", latency=41)
+PROGRAM = Program(Sampler, [Parameters], describe, Near.stage, latency=41)

@@ -1,27 +1,50 @@
 """Records a stage's equations: its inputs, its memory and its outputs."""
 
-from collections.abc import Iterable
-from types import SimpleNamespace
+from collections.abc import Hashable, Iterable
+from typing import Any, overload
 
-from .steps import FLAG, ONE, Format, Op, Step
-from .term import Term, maximum, select
+from ..formats import Design
+from .outputs import FlagSignal, NumberSignal, Signal
+from .steps import Format, Op
+from .tape import Tape
+from .term import Count, Flag, Kind, Term, Value, as_count, as_flag, as_kind, as_term, kind_of, maximum, select
 
 
-class State(Term):
+class _Remembered(Value):
     """What `becomes` was given on the tick before, or zero on the first."""
 
-    def becomes(self, value: Term) -> Term:
-        owner, slot = self.owner, value.slot
-        if slot in owner.states.values() or all(step.result != slot for step in owner.steps):
-            slot = owner.step(Op.ADD, owner.zero, owner.zero, slot, shared=False).slot
+    owner: "Equations"
+
+    def _becomes(self, value: Value) -> int:
+        owner = self.owner
+        if owner.states[self.slot] != -1:
+            raise ValueError("a state was given its next value twice")
+        slot = owner.own_slot(as_kind(kind_of(self), owner, value).slot, owner.states.values())
         owner.states[self.slot] = slot
-        return Term(owner, slot)
+        return slot
+
+
+class State(_Remembered, Term):
+    def becomes(self, value: Term) -> Term:
+        return Term(self.owner, self._becomes(value))
+
+
+class FlagState(_Remembered, Flag):
+    def becomes(self, value: Flag) -> Flag:
+        return Flag(self.owner, self._becomes(value))
+
+
+class CountState(_Remembered, Count):
+    def becomes(self, value: Count) -> Count:
+        return Count(self.owner, self._becomes(value))
 
 
 class History:
     """The last `depth` values of a term, with zeros before the first tick."""
 
     def __init__(self, owner: "Equations", depth: int) -> None:
+        if depth < 1 or depth & depth - 1:
+            raise ValueError(f"a history's depth is a power of two, not {depth}")
         self._owner, self._port = owner, len(owner.depths)
         owner.depths.append(depth)
 
@@ -31,103 +54,115 @@ class History:
 
     def ago(self, ticks: Term | float) -> Term:
         """`ticks` is rounded down. It is less than the depth, and at least 1 unless `store` came first."""
-        return self._step(Op.LOAD, self._owner.term(ticks))
+        return self._step(Op.LOAD, ticks)
 
-    def _step(self, op: Op, operand: Term) -> Term:
+    def _step(self, op: Op, operand: Term | float) -> Term:
         owner = self._owner
-        return owner.step(op, owner.zero, owner.zero, operand.slot, self._port, shared=False)
+        return Term(owner, owner.record(op, owner.zero, owner.zero, owner.term(operand).slot, self._port, shared=False))
 
 
-class Equations:
-    """Slots are numbered as they are made, the parameters first."""
+class Equations(Tape):
+    """What a program's `describe` writes on. `inputs` go by "stage.member", and `outputs` by member."""
 
-    def __init__(self, parameters: Iterable[str], history: Format) -> None:
-        self.slots = 0
-        self.steps: list[Step] = []
-        self.constants: dict[float, int] = {}
+    def __init__(self, design: Design, parameters: Iterable[Hashable], history: Format) -> None:
+        self.design, self.history_format = design, history
+        self.parameters = {parameter: slot for slot, parameter in enumerate(parameters)}
+        super().__init__(len(self.parameters))
         self.states: dict[int, int] = {}
         self.depths: list[int] = []
-        self.history_format = history
         self.inputs: dict[str, Format] = {}
         self.outputs: dict[str, tuple[int, Format]] = {}
-        self._known: dict[tuple[int, ...], int] = {}
-        slots = {name: self._new_slot() for name in parameters}
-        self.zero, self.one = self._constant(0), self._constant(1)
-        self.parameters = SimpleNamespace(**{name: Term(self, slot) for name, slot in slots.items()})
-
-    def _new_slot(self) -> int:
-        self.slots += 1
-        return self.slots - 1
-
-    def _constant(self, value: float) -> int:
-        if value not in self.constants:
-            self.constants[value] = self._new_slot()
-        return self.constants[value]
+        self.written: list[Signal] = []
+        self.always, self.never = Flag(self, self.one), Flag(self, self.zero)
 
     def term(self, value: Term | float) -> Term:
-        return value if isinstance(value, Term) else Term(self, self._constant(value))
+        return as_term(self, value)
 
-    def step(self, op: Op, a: int, b: int, c: int, port: int = 0, shared: bool = True) -> Term:
-        """Record a step, unless the same one is there already."""
-        key = (op, a, b, c, port)
-        if not shared or key not in self._known:
-            self._known[key] = self._new_slot()
-            self.steps.append(Step(op, self._known[key], a, b, c, port))
-        return Term(self, self._known[key])
+    def ticks(self, count: Count | int) -> Count:
+        return as_count(self, count)
 
-    def input(self, name: str, form: Format = FLAG, scale: Term | float = 1) -> Term:
-        """`name` is "stage.output"."""
-        self.inputs[name] = form
-        return self.step(Op.READ, self.zero, self.term(scale).slot, self.zero, list(self.inputs).index(name))
+    def own_slot(self, slot: int, taken: Iterable[int]) -> int:
+        """The slot, or a copy where it is taken or is no step's result."""
+        if slot in taken or all(step.result != slot for step in reversed(self.steps)):
+            return self.record(Op.ADD, self.zero, self.zero, slot, shared=False)
+        return slot
 
-    def output(self, name: str, value: Term, form: Format = FLAG) -> None:
-        slot = value.slot
-        taken = any(slot == other for other, _ in self.outputs.values())
-        if taken or all(step.result != slot for step in self.steps):
-            slot = self.step(Op.ADD, self.zero, self.zero, slot, shared=False).slot
-        self.outputs[name] = slot, form
+    @overload
+    def read(self, signal: FlagSignal) -> Flag: ...
+    @overload
+    def read(self, signal: NumberSignal, scale: Term | float = 1) -> Term: ...
+    def read(self, signal: Signal, scale: Term | float = 1) -> Value:
+        """An earlier stage's latest output. Scaling a number takes no step of its own."""
+        if not isinstance(signal, Signal) or not signal.member:
+            raise TypeError(f"{signal!r} is not an attribute of a stage's Outputs")
+        if isinstance(signal, FlagSignal) and self.term(scale).slot != self.one:
+            raise TypeError(f"{signal} is a flag, and takes no scale")
+        self.inputs[signal] = signal.form(self.design)
+        slot = self.record(Op.READ, self.zero, self.term(scale).slot, self.zero, list(self.inputs).index(signal))
+        return Flag(self, slot) if isinstance(signal, FlagSignal) else Term(self, slot)
+
+    @overload
+    def write(self, signal: FlagSignal, value: Flag) -> None: ...
+    @overload
+    def write(self, signal: NumberSignal, value: Term) -> None: ...
+    def write(self, signal: Signal, value: Any) -> None:
+        """Each of the program's own outputs, once."""
+        if signal in self.written:
+            raise ValueError(f"{signal} is written twice")
+        slot = (as_flag(value) if isinstance(signal, FlagSignal) else self.term(value)).slot
+        taken = [other for other, _ in self.outputs.values()]
+        self.outputs[signal.member] = self.own_slot(slot, taken), signal.form(self.design)
+        self.written.append(signal)
+
+    def _state_slot(self) -> int:
+        slot = self.new_slot()
+        self.states[slot] = -1
+        return slot
 
     def state(self) -> State:
-        state = State(self, self._new_slot())
-        self.states[state.slot] = -1
-        return state
+        return State(self, self._state_slot())
+
+    def flag_state(self) -> FlagState:
+        return FlagState(self, self._state_slot())
+
+    def count_state(self) -> CountState:
+        return CountState(self, self._state_slot())
+
+    def _state_like(self, value: Value) -> Any:
+        return {Term: State, Flag: FlagState, Count: CountState}[kind_of(value)](self, self._state_slot())
 
     def history(self, depth: int) -> History:
         """`depth` is a power of two."""
         return History(self, depth)
 
-    def previous(self, value: Term) -> Term:
-        state = self.state()
+    def previous(self, value: Kind) -> Kind:
+        state = self._state_like(value)
         state.becomes(value)
-        return state
+        return kind_of(value)(self, state.slot)
 
-    def ticks(self, count: Term | int) -> Term:
-        """A number of ticks, to compare with `count`. A parameter is one already."""
-        return count if isinstance(count, Term) else self.term(count / ONE)
-
-    def count(self, flag: Term) -> Term:
-        """For how many ticks in a row the flag has been set, this one included."""
-        state = self.state()
-        return state.becomes(self.step(Op.COUNT, flag.slot, self.ticks(1).slot, state.slot))
-
-    def lasted(self, flag: Term, ticks: Term | int) -> Term:
-        """The flag has been set for more than `ticks`."""
-        return self.count(flag) > self.ticks(ticks)
-
-    def stretched(self, flag: Term, ticks: Term | int) -> Term:
-        """The flag was set within the last `ticks`, this one included."""
-        left = self.state()
-        return left.becomes(maximum(left - self.ticks(1), flag * self.ticks(ticks))) > 0
-
-    def latched(self, sets: Term, clears: Term) -> Term:
-        """Setting wins."""
-        state = self.state()
-        return state.becomes(sets | (state & ~clears))
-
-    def held(self, takes: Term, value: Term) -> Term:
+    def held(self, takes: Flag, value: Kind) -> Kind:
         """The value at the latest tick on which `takes` was set."""
-        state = self.state()
+        state = self._state_like(value)
         return state.becomes(select(takes, value, state))
+
+    def count(self, flag: Flag) -> Count:
+        """For how many ticks in a row the flag has been set, this one included."""
+        state = self.count_state()
+        return state.becomes(Count(self, self.record(Op.COUNT, as_flag(flag).slot, self.ticks(1).slot, state.slot)))
+
+    def lasted(self, flag: Flag, ticks: Count | int) -> Flag:
+        """The flag has been set for more than `ticks`."""
+        return self.count(flag) > ticks
+
+    def stretched(self, flag: Flag, ticks: Count | int) -> Flag:
+        """The flag was set within the last `ticks`, this one included."""
+        left, (one, whole) = self.state(), (Term(self, self.ticks(count).slot) for count in (1, ticks))
+        return left.becomes(maximum(left - one, as_flag(flag).gate(whole))) > 0
+
+    def latched(self, sets: Flag, clears: Flag) -> Flag:
+        """Setting wins."""
+        state = self.flag_state()
+        return state.becomes(as_flag(sets) | (state & ~clears))
 
     def peak(self, value: Term, decay: Term | float) -> Term:
         """An envelope that rises at once, and falls by the factor `decay` each tick."""

@@ -1,9 +1,9 @@
 """A stage made of equations, and its golden model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,15 +12,9 @@ from ..page import Page, Register, Values
 from ..settings import Settings
 from ..stage import Field, TickDelay, Ticks
 from .equations import Equations
+from .outputs import ProgramOutputs
+from .parameters import Element, Parameter
 from .steps import FLAG, FRACTION_BITS, ONE, WORD, WORD_BITS, Format
-
-
-class Parameter(NamedTuple):
-    """A register that the equations read, and how it follows from the settings."""
-
-    meaning: str
-    value: Callable[[Settings], float]
-    is_count: bool = False
 
 
 def _field(name: str, form: Format) -> Field:
@@ -32,16 +26,30 @@ class Program:
     """Runs once for each tick of the stage `start`, on the latest outputs of the stages that it names.
 
     Its result comes `latency` samples later, with a last flag `overflow` for any word that saturated on the way.
-    `parameters` are in address order, so only ever append to them.
+    `describe` writes each of `outputs`, and may read the parameters of `elements`. `programs` gives it its `base`.
     """
 
-    name: str
-    base: int
-    parameters: Mapping[str, Parameter]
+    outputs: type[ProgramOutputs]
+    elements: Sequence[type[Element]]
     describe: Callable[[Equations, Design], None]
     start: str
     latency: int
     history: Callable[[Design], Format] = lambda design: WORD
+    base: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.outputs.stage
+
+    @cached_property
+    def parameters(self) -> Mapping[str, Parameter[Any]]:
+        """By their registers' names, in address order. One that several elements inherit is there once."""
+        found: dict[str, Parameter[Any]] = {}
+        for element in self.elements:
+            for name, parameter in element.declared().items():
+                if parameter not in found.values() and found.setdefault(name, parameter) is not parameter:
+                    raise ValueError(f"{self.name} has two parameters named {name}; give {element.__name__} a prefix")
+        return found
 
     @property
     def page(self) -> Page:
@@ -67,8 +75,11 @@ class Program:
 
 @cache
 def _record(program: Program, design: Design) -> Equations:
-    equations = Equations(program.parameters, program.history(design))
+    equations = Equations(design, program.parameters.values(), program.history(design))
     program.describe(equations, design)
+    declared = set(program.outputs.signals) - {program.outputs.overflow}
+    if amiss := declared ^ set(equations.written):
+        raise ValueError(f"{program.name} must write its own outputs, all and only: see {', '.join(sorted(amiss))}")
     equations.finish()
     return equations
 

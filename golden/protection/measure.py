@@ -3,9 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..fast.direction import Direction
+from ..fast.increments import Increments
 from ..formats import Design
-from ..phasors.sampler import CYCLE_SAMPLES, NAMES, sample_format
-from ..program import Equations, Term, largest, select
+from ..outputs import Link
+from ..phasors.rows import Rows
+from ..phasors.sampler import CYCLE_SAMPLES
+from ..program import (
+    Count,
+    Equations,
+    Flag,
+    Term,
+    largest,
+    select,
+)
+from .declared import Parameters
 from .phasor import Phasor, pairs, sequences
 
 MEMORY_CYCLES = 8
@@ -33,22 +45,22 @@ class Measured:
     v2: Phasor
     i1: Phasor
     i2: Phasor
-    starts: Term
+    starts: Flag
     """A disturbance began on this tick."""
-    age: Term
+    age: Count
     """Ticks since the latest one began to show in the phasors."""
-    remembering: Term
+    remembering: Flag
     """`before` is frozen."""
-    changed: Term
+    changed: Flag
     """The current or the voltage is notably other than before."""
-    current_changed: Term
+    current_changed: Flag
     voltage_change: Term
     words: list[Term]
     remembered_words: list[Term]
 
 
 def _set(g: Equations, phasors: Sequence[Phasor]) -> Set:
-    k = g.parameters
+    k = Parameters(g)
     volts, amps = list(phasors[:3]), list(phasors[3:6])
     residual = amps[0] + amps[1] + amps[2]
     earth = residual * Phasor(k.k0_real, k.k0_imag)
@@ -60,14 +72,14 @@ def _set(g: Equations, phasors: Sequence[Phasor]) -> Set:
 
 
 def _per_unit(g: Equations, words: Sequence[Term]) -> list[Phasor]:
-    k = g.parameters
+    k = Parameters(g)
     scales = [k.volts] * 3 + [k.amps] * 3 + [k.amps * 2] * 3
     return [Phasor(words[2 * n], words[2 * n + 1]) * scale for n, scale in enumerate(scales)]
 
 
 def measure(g: Equations, design: Design) -> Measured:
-    k = g.parameters
-    words = [g.input(f"rows.{name}_{part}", sample_format(design)) for name in NAMES for part in ("re", "im")]
+    k = Parameters(g)
+    words = [g.read(part) for part in Rows.parts]
     # The phasors turn once a cycle, so a ring of one cycle that feeds itself keeps them turning.
     rings = [g.history(2 * CYCLE_SAMPLES) for _ in words]
     remembered = [ring.ago(CYCLE_SAMPLES) for ring in rings]
@@ -81,13 +93,13 @@ def measure(g: Equations, design: Design) -> Measured:
     )
     current_changed = current_change > k.least_change
     fed = largest(phase.size for phase in differential) > k.least_fault
-    changed = current_changed | (voltage_change > 0.04) | (fed & g.input("link.healthy"))
+    changed = current_changed | (voltage_change > 0.04) | (fed & g.read(Link.healthy))
 
-    active = g.input("increments.active")
-    young = g.input("direction.young")
+    active = g.read(Increments.active)
+    young = g.read(Direction.young)
     starts = young & ~g.previous(young)
-    was_remembering, since_start = g.state(), g.state()
-    lasts = was_remembering & changed & (since_start < g.ticks(MEMORY_CYCLES * CYCLE_SAMPLES))
+    was_remembering, since_start = g.flag_state(), g.count_state()
+    lasts = was_remembering & changed & (since_start < MEMORY_CYCLES * CYCLE_SAMPLES)
     remembering = was_remembering.becomes(starts | (was_remembering & active) | lasts)
     since_start.becomes(g.count(remembering))
     for ring, word, memory in zip(rings, words, remembered, strict=True):

@@ -5,7 +5,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..program import Term, maximum, select
+from ..program import (
+    Flag,
+    Term,
+    maximum,
+    select,
+)
 
 TURN = cmath.exp(2j * math.pi / 3)
 
@@ -47,11 +52,11 @@ class Phasor:
         return maximum(real, imag) * 0.5627 + (real + imag) * 0.3978
 
 
-def choose(flag: Term, chosen: Phasor, otherwise: Phasor) -> Phasor:
+def choose(flag: Flag, chosen: Phasor, otherwise: Phasor) -> Phasor:
     return Phasor(select(flag, chosen.real, otherwise.real), select(flag, chosen.imag, otherwise.imag))
 
 
-def one_of(flags: Sequence[Term], phasors: Sequence[Phasor]) -> Phasor:
+def one_of(flags: Sequence[Flag], phasors: Sequence[Phasor]) -> Phasor:
     """The phasor of the last flag that is set, or else the first phasor."""
     result = phasors[0]
     for flag, phasor in zip(flags[1:], phasors[1:], strict=True):

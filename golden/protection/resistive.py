@@ -2,9 +2,21 @@
 
 from ..phasors.estimators import estimator_row
 from ..phasors.sampler import CYCLE_SAMPLES
-from ..program import Equations, Parameter, Term, largest, select
+from ..program import (
+    Equations,
+    Flag,
+    Parameter,
+    Several,
+    Term,
+    any_of,
+    duration,
+    level,
+    select,
+    switch,
+)
 from ..settings import Settings
 from .boundary import EDGES, WIDENING, Edge, boundary
+from .declared import Parameters
 from .measure import Measured
 from .phasor import Phasor
 from .selection import Selection
@@ -15,35 +27,35 @@ def _settled_ticks(settings: Settings) -> int:
     return max(len(estimator_row(settings.phasors)), CYCLE_SAMPLES) + 2
 
 
-def _edge_parameters(kind: str, edge: int) -> dict[str, Parameter]:
+def _edge_parameters(kind: str, edge: int) -> dict[str, Parameter[Term]]:
     def of(settings: Settings) -> Edge:
         return boundary(settings.line, settings.zones, kind == "earth")[edge]
 
-    name, meaning = f"{kind}_edge{edge}", f"segment {edge} of the {kind} loops' boundary"
+    name, meaning = f"edge{edge}", f"segment {edge} of the {kind} loops' boundary"
     return {
-        f"{name}_along": Parameter(f"{meaning}: its normal, along the line", lambda s: of(s).normal.real),
-        f"{name}_across": Parameter(f"{meaning}: its normal, across the line", lambda s: of(s).normal.imag),
-        f"{name}_distance": Parameter(f"{meaning}: its distance", lambda s: of(s).distance),
+        f"{name}_along": level(f"{meaning}: its normal, along the line", lambda s: of(s).normal.real),
+        f"{name}_across": level(f"{meaning}: its normal, across the line", lambda s: of(s).normal.imag),
+        f"{name}_distance": level(f"{meaning}: its distance", lambda s: of(s).distance),
     }
 
 
-PARAMETERS = {
-    "compensates": Parameter("1 to compensate fault resistance", lambda s: s.zones.characteristic == "compensated"),
-    "resistance": Parameter(
+def _edges(kind: str) -> Several[Term]:
+    return Several({name: each for edge in range(EDGES) for name, each in _edge_parameters(kind, edge).items()})
+
+
+class Resistive(Parameters):
+    compensates = switch("1 to compensate fault resistance", lambda s: s.zones.characteristic == "compensated")
+    resistance = level(
         "largest apparent resistance to compensate", lambda s: min(3 * s.zones.fault_resistance_ohm / abs(s.line.z1), 8)
-    ),
-    "settled": Parameter("ticks until the window holds the fault alone", _settled_ticks, True),
-} | {
-    name: parameter
-    for kind in ("earth", "phase")
-    for edge in range(EDGES)
-    for name, parameter in _edge_parameters(kind, edge).items()
-}
+    )
+    settled = duration("ticks until the window holds the fault alone", _settled_ticks)
+    earth = _edges("earth")
+    phase = _edges("phase")
 
 
-def covers(g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: Phasor, old_drop: Phasor) -> Term:
+def covers(g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: Phasor, old_drop: Phasor) -> Flag:
     """Whether the selected method puts the chosen loop in zone 1. Both wait for a window that holds the fault alone."""
-    k = g.parameters
+    k = Resistive(g)
     drop, old_drop, voltage = drop * 0.25, old_drop * 0.25, voltage * 0.25
     along, across, squared = voltage.dot(drop), voltage.cross(drop), drop.squared
 
@@ -53,12 +65,11 @@ def covers(g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: 
     not_behind = (voltage + drop * WIDENING).cross(change) > 0
     compensated = k.compensates & short_of_reach & not_behind & (abs(across) < squared * k.resistance)
 
-    earth = largest(chosen.loops[:3])
-    adaptive = g.term(1)
+    earth = any_of(chosen.loops[:3])
+    adaptive = g.always
     for edge in range(EDGES):
         normal_along, normal_across, distance = (
-            select(earth, getattr(k, f"earth_edge{edge}_{part}"), getattr(k, f"phase_edge{edge}_{part}"))
-            for part in ("along", "across", "distance")
+            select(earth, k.earth[3 * edge + part], k.phase[3 * edge + part]) for part in range(3)
         )
         adaptive = adaptive & (along * normal_along + across * normal_across < squared * distance)
     # Section 4.4.2 asks for an impedance that has converged. What is left of an offset circles it once a cycle.

@@ -71,7 +71,7 @@ def _order(steps: list[Step]) -> list[Step | None]:
 def schedule(equations: Equations) -> Schedule:
     issue = _order(equations.steps)
     fixed = [slot for pair in equations.states.items() for slot in pair]
-    fixed += [*range(len(vars(equations.parameters))), *equations.constants.values()]
+    fixed += [*range(len(equations.parameters)), *equations.constants.values()]
     addresses = {slot: address for address, slot in enumerate(fixed)}
 
     last_read = {slot: clock for clock, step in enumerate(issue) if step for slot in (step.a, step.b, step.c)}

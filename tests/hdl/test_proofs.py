@@ -83,7 +83,9 @@ def obeys_blocks(m, hollow):
         against = [~any_of(CONDITIONS[name]) for name, elements in ONLY_WITH.items() if element in elements]
         against += [any_of(CONDITIONS[name]) for name, elements in NEVER_WITH.items() if element in elements]
         for name, elements in NEVER_WITH_AT_EITHER_END.items():
-            against += [any_of(REPORTED[name]), logic.flags[FLAGS.index(f"far.{name}")]] * (element in elements)
+            against += [any_of(REPORTED[f"far.{name}"]), logic.flags[FLAGS.index(f"far.{name}")]] * (
+                element in elements
+            )
         free.append(logic.strobe & enabled[bit] & ~Cat(against).any())
     named = Cat(0, earlier(m, Cat(free))).bit_select(logic.entry.payload.element, 1)
     claims = [~logic.trip | earlier(m, logic.trip) | named, ~trip | earlier(m, trip) | earlier(m, logic.trip)]

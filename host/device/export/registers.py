@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ....golden import registers
 from ....golden.board.protocol import Writes
-from ....golden.core import log_fields
 from ....golden.formats import Design
+from ....golden.logs import log_fields
 from ....golden.page import ADDRESS_BITS, DATA_BITS, Page, Register
 from ....golden.ports import LOGS, PULSE, STAMP_BITS, SYMBOL, codes
 from ....golden.stage import Field

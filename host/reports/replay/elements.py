@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....golden.outputs import Link
 from ....golden.trip import RULES
 from ...replay.played import Played
 from ...replay.spans import Spans
@@ -20,7 +21,7 @@ def armed(played: Played) -> list[str]:
     """The elements that could have tripped in this replay."""
     evidence = played.result.evidence
     chosen = [name for name in evidence.settings.scheme.tripping if name in evidence.shown]
-    return [name for name in chosen if len(played.ends) > 1 or "link.healthy" not in RULES[name].needs]
+    return [name for name in chosen if len(played.ends) > 1 or Link.healthy not in RULES[name].needs]
 
 
 def _merged(spans: Spans) -> Spans:

@@ -1,0 +1,59 @@
+"""What programs and the trip logic can read of the stages that are not programs. `phasors.rows` has the phasors."""
+
+from .decimator import MEAN
+from .link import AGE_BITS
+from .program import Format, Outputs, flag, number, numbers
+from .settings import CHANNELS
+
+
+class Means(Outputs):
+    channels = numbers(MEAN, CHANNELS, "{}")
+    """va, vb, vc, ia, ib and ic, each summed over a tick."""
+
+
+class Near(Means, stage="decimator"):
+    """This end's samples, at 25 kHz."""
+
+    early = numbers(MEAN, CHANNELS[:3])
+    """The first half of each voltage's sum."""
+    clipped = flag()
+    voltage_still = flag()
+    """A voltage kept one code, well away from zero, for the whole tick."""
+    current_still = flag()
+
+
+class Far(Means, stage="far"):
+    """The far end's latest report. `trip.REPORTED` says what sets each flag there."""
+
+    voltage_jumped = flag()
+    current_jumped = flag()
+    behind = flag()
+    permits = flag()
+    voltage_failed = flag()
+    current_failed = flag()
+    cut_off = flag()
+    clipped = flag()
+
+
+class Link(Outputs, stage="link"):
+    age = number(Format(AGE_BITS + 1, 4))
+    """Since the far end's latest sample, in sixteens of microseconds so that it fits a word."""
+    healthy = flag()
+    silent = flag()
+    corrupt = flag()
+    late = flag()
+    far_time_bad = flag()
+    wrong_address = flag()
+
+
+class Time(Outputs, stage="clock"):
+    good = flag()
+
+
+class Waves(Outputs, stage="waves"):
+    """These may stand for a single sample, so a program would miss them. They are for the trip logic."""
+
+    front_seen = flag()
+    single_inside = flag()
+    double_inside = flag()
+    currents_inside = flag()
