@@ -1,12 +1,11 @@
 """Puts the remote record on the local one's time axis, and says how far that can be trusted."""
 
-import cmath
 import math
 from dataclasses import dataclass
 from typing import Literal
 
 from ..comtrade import Record
-from .checks import positive
+from .balance import Balance, load_balance
 from .onsets import stirs
 from .survey import CELL_US
 from .terminal import Terminal
@@ -26,15 +25,6 @@ class Alignment:
     warnings: list[str]
 
 
-@dataclass(frozen=True)
-class _Balance:
-    """The remote's load phasors against those that the line carries over from the local end."""
-
-    lead_rad: float
-    agrees: bool
-    currents_oppose: bool
-
-
 def _stamped(local: Record, remote: Record) -> tuple[float | None, list[str]]:
     """The offset by the stamps, in microseconds, less any whole time zones."""
     if local.start_ns is None or remote.start_ns is None:
@@ -50,48 +40,6 @@ def _stamped(local: Record, remote: Record) -> tuple[float | None, list[str]]:
         return (apart_ns - zones_ns) / 1e3, []
     note = f"The two clocks are {abs(zones_ns) / 3.6e12:g} h apart, which is taken for a difference of time zones."
     return (apart_ns - zones_ns) / 1e3, [note]
-
-
-def _balance(local: Terminal, remote: Terminal, offset_us: float) -> _Balance | None:
-    """None where the two share no steady cycle with enough voltage or load to compare."""
-    if not (local.carries_power_frequency and remote.carries_power_frequency):
-        return None
-    line = local.settings.line
-    start_us = max(local.looked.traces[0].time_us[0], remote.looked.traces[0].time_us[0] + offset_us) + 1
-    firsts = [end.onsets[0].time_us + shift for end, shift in ((local, 0), (remote, offset_us)) if end.onsets]
-    here = local.looked.phasors(start_us, line.frequency_hz)
-    there = remote.looked.phasors(start_us - offset_us, line.frequency_hz)
-    if here is None or there is None or start_us + 1e6 / line.frequency_hz > min(firsts, default=math.inf):
-        return None
-    amps, far_amps = positive(here[-3:]), positive(there[-3:])
-    charging_amps = line.b1_siemens * line.base_volts
-    loaded = min(abs(amps), abs(far_amps)) > max(1.5 * charging_amps, 0.005 * line.base_amps)
-    volts, far_volts = (positive(p[:3]) if len(p) == 6 else 0j for p in (here, there))
-    if min(abs(volts), abs(far_volts)) < 0.5 * line.base_volts:
-        if not loaded:
-            return None
-        lead = cmath.phase(-far_amps / amps)
-        return _Balance(lead, abs(lead) < math.radians(5) + charging_amps / min(abs(amps), abs(far_amps)), False)
-    gamma = cmath.sqrt(line.z1 * 1j * line.b1_siemens)
-    surge = line.z1 / gamma
-
-    def errors(sign: int, far_sign: int) -> tuple[float, float, float]:
-        carried_volts = volts * cmath.cosh(gamma) - sign * amps * surge * cmath.sinh(gamma)
-        carried_amps = sign * amps * cmath.cosh(gamma) - volts / surge * cmath.sinh(gamma)
-        # A series capacitor may cancel most of the angle across the line.
-        slack = math.radians(5) + 0.75 * abs(cmath.phase(carried_volts * volts.conjugate()))
-        lead = cmath.phase(far_volts * carried_volts.conjugate())
-        return lead, cmath.phase(-far_sign * far_amps * carried_amps.conjugate()), slack
-
-    lead, current_lead, slack = errors(1, 1)
-    # A clock's error turns voltage and current alike; a reversed transformer turns the current alone.
-    oppose = loaded and abs(math.remainder(current_lead - lead, math.tau)) > math.radians(120)
-    if oppose:
-        lead, current_lead, slack = min(errors(-1, 1), errors(1, -1), key=lambda found: abs(found[0]))
-    # Under load the currents' angle needs no impedance, so it is the finer witness. Reactors may offset charging.
-    if loaded and abs(current_lead) > math.radians(5) + charging_amps / abs(far_amps):
-        slack = math.radians(3)
-    return _Balance(lead, abs(lead) <= slack, oppose)
 
 
 def _fronts_agree(local: Terminal, remote: Terminal, offset_us: float) -> bool:
@@ -136,7 +84,7 @@ def _duration(microseconds: float) -> str:
     return f"{size:.0f} µs"
 
 
-def _opposed(balance: _Balance | None) -> list[str]:
+def _opposed(balance: Balance | None) -> list[str]:
     text = (
         "The load current seems to enter, or to leave, the line at both ends: one end's current transformers seem "
         "reversed, or its channels are another line's."
@@ -154,7 +102,7 @@ def align(local: Terminal, remote: Terminal) -> Alignment:
     elif not -there.duration_s < stamped_us / 1e6 < here.duration_s:
         cause = "By their stamps the two records do not overlap"
     else:
-        balance = _balance(local, remote, stamped_us)
+        balance = load_balance(local, remote, stamped_us)
         if balance and not balance.agrees:
             cause = (
                 f"By their stamps the two ends' load phasors are {abs(math.degrees(balance.lead_rad)):.0f}° from "
@@ -169,7 +117,7 @@ def align(local: Terminal, remote: Terminal) -> Alignment:
     if local.onset_us is None or remote.onset_us is None:
         return Alignment("none", 0, [f"{cause}, and no disturbance shows in both: the remote record is not used."])
     offset_us = local.onset_us - remote.onset_us
-    balance = _balance(local, remote, offset_us)
+    balance = load_balance(local, remote, offset_us)
     if balance and abs(balance.lead_rad) < math.pi / 2:
         offset_us += 1e6 * balance.lead_rad / line.omega
     moved = "" if stamped_us is None else f", {_duration(offset_us - stamped_us)} from their stamps"

@@ -1,27 +1,14 @@
 """What a user should know about one end's record before trusting the replay."""
 
-import cmath
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .naming import unit_of
+from .phases import Phasors, positive
 from .source import WAVE_RATE_HZ
-
-if TYPE_CHECKING:
-    from .terminal import Terminal
-
-Phasors = NDArray[np.complex128]
-
-_TURN = cmath.exp(2j * math.pi / 3)
-
-
-def positive(phases: Phasors) -> complex:
-    """The positive sequence of three phasors."""
-    return complex(phases @ [1, _TURN, _TURN**2]) / 3
+from .terminal import Terminal
 
 
 def _wiring(phases: Phasors) -> tuple[int, int | None] | None:
@@ -34,11 +21,11 @@ def _wiring(phases: Phasors) -> tuple[int, int | None] | None:
     return None
 
 
-def _check_wiring(end: "Terminal") -> Iterator[str]:
+def _check_wiring(end: Terminal) -> Iterator[str]:
     frequency_hz, channels = end.settings.line.frequency_hz, end.source.channels
     cycle_us, start_us = 1e6 / frequency_hz, end.looked.traces[0].time_us[0]
-    phasors, values = end.looked.phasors(start_us, frequency_hz), end.looked.window(start_us, cycle_us, 256)
-    if phasors is None or values is None or (end.onset_us or math.inf) < start_us + cycle_us:
+    phasors, values = end.first_phasors, end.looked.window(start_us, cycle_us, 256)
+    if phasors is None or values is None:
         return
     # Only a set that is mostly power frequency, and not noise or magnetising current, shows how it is wired.
     clean = (np.abs(phasors) > np.maximum(0.95 * math.sqrt(2) * values.std(axis=1), end.floors / 2)).reshape(-1, 3)
@@ -60,7 +47,7 @@ def _check_wiring(end: "Terminal") -> Iterator[str]:
         )
 
 
-def _check_voltage(end: "Terminal") -> Iterator[str]:
+def _check_voltage(end: Terminal) -> Iterator[str]:
     line = end.settings.line
     share = float(np.median(end.looked.amplitudes(line.frequency_hz)[:3])) / line.base_volts
     # Over less than half a cycle a phase need not reach its peak.
@@ -70,7 +57,7 @@ def _check_voltage(end: "Terminal") -> Iterator[str]:
         yield f"The record's voltage is {kv:.4g} kV, far from the settings' {line.voltage_kv:g} kV: {mend}."
 
 
-def check(end: "Terminal") -> Iterator[str]:
+def check(end: Terminal) -> Iterator[str]:
     record, line, channels = end.source.record, end.settings.line, end.source.channels
     if record.frequency_hz and abs(record.frequency_hz - line.frequency_hz) > 2:
         yield f"The header says {record.frequency_hz:g} Hz; the settings' {line.frequency_hz:g} Hz is used."
@@ -96,7 +83,7 @@ def check(end: "Terminal") -> Iterator[str]:
         yield from _check_wiring(end)
 
 
-def check_prefault(end: "Terminal", starts_us: list[float]) -> Iterator[str]:
+def check_prefault(end: Terminal, starts_us: list[float]) -> Iterator[str]:
     """`starts_us` are the times, on the record's own axis, at which the relay starts."""
     onset_us = end.onset_us
     if onset_us is not None and (before := [onset_us - start for start in starts_us if start <= onset_us]):

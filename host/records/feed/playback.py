@@ -7,7 +7,7 @@ from ....golden.errors import InputError
 from ....golden.settings import CHANNELS, Settings
 from ..comtrade import Record
 from .align import Alignment, Quality, align
-from .checks import check_prefault
+from .checks import check, check_prefault
 from .resample import Conversion, Stretch
 from .source import WAVE_RATE_HZ
 from .terminal import Terminal, open_terminal
@@ -59,7 +59,7 @@ def _feed(
         channels=dict(zip(CHANNELS[-len(ids) :], ids, strict=True)),
     )
     starts_us = [stretch.start - shift_us - latency_us for stretch in stretches]
-    return feed, [*end.warnings, *check_prefault(end, starts_us)]
+    return feed, [*end.warnings, *check(end), *check_prefault(end, starts_us)]
 
 
 def _window_us(record: Record, from_s: float | None, to_s: float | None) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""One end of the line: its record matched, scaled, checked and cut into runs."""
+"""One end of the line: its record matched, scaled and cut into runs."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,10 +8,10 @@ import numpy as np
 from ....golden.errors import InputError
 from ....golden.settings import Settings
 from ..comtrade import Record
-from . import checks
 from .matching import decide, find_candidates
 from .naming import Group, unit_of
 from .onsets import Fronts, Onset, main_onset, power_onsets
+from .phases import Phasors
 from .source import WAVE_RATE_HZ, Floats, Source, spans_text, usable_runs
 from .survey import CELL_US, MAX_GAPS, Survey, survey
 
@@ -34,6 +34,16 @@ class Terminal:
     @property
     def floors(self) -> Floats:
         return _floors(self.settings, len(self.source.channels))
+
+    @cached_property
+    def first_phasors(self) -> Phasors | None:
+        """Of the first cycle, unless the record's event begins within it."""
+        if not (self.carries_power_frequency and self.looked.traces):
+            return None
+        start_us, frequency_hz = self.looked.traces[0].time_us[0], self.settings.line.frequency_hz
+        if self.onset_us is not None and self.onset_us < start_us + 1e6 / frequency_hz:
+            return None
+        return self.looked.phasors(start_us, frequency_hz)
 
     @cached_property
     def fronts(self) -> Fronts | None:
@@ -134,6 +144,5 @@ def open_terminal(record: Record, settings: Settings, is_remote: bool) -> Termin
     source = replace(source, channels=source.channels[rows], factors=source.factors[rows] * factors)
     looked = looked.scaled(factors, rows)
     source, runs, gap_warnings = _close_gaps(source, runs, looked, settings)
-    terminal = Terminal(settings, source, runs, looked, not high_passed, [*record.warnings, *found.warnings])
-    terminal.warnings.extend([*warnings, *gap_warnings, *checks.check(terminal)])
-    return terminal
+    warnings = [*record.warnings, *found.warnings, *warnings, *gap_warnings]
+    return Terminal(settings, source, runs, looked, not high_passed, warnings)

@@ -82,3 +82,23 @@ def test_one_end_with_all_its_currents_reversed_is_named():
     reversed_end = Record.from_arrays(made.record(far=True).read() * [1, 1, 1, -1, -1, -1], 4000, made.NOON_NS)
     playback = prepare(made.record(), SETTINGS, reversed_end)
     assert playback.alignment == "exact" and "reversed" in playback.warnings[-1]
+
+
+def ends(local, remote, clock_error_s=0.0):
+    far = Record.from_arrays(remote, 4000, made.NOON_NS + round(clock_error_s * 1e9))
+    return prepare(Record.from_arrays(local, 4000, made.NOON_NS), SETTINGS, far)
+
+
+def test_the_bus_voltage_behind_an_open_breaker_says_nothing_of_the_clock():
+    time_s = np.arange(800) / 4000
+    other_bus = made.waveforms(time_s - 0.0015) * [1, 1, 1, 0, 0, 0]
+    playback = ends(made.waveforms(time_s, FAULT_S, load_amps=0), other_bus)
+    assert playback.alignment == "exact" and len(playback.warnings) == 1
+
+
+@pytest.mark.parametrize(("error_s", "quality"), [(0, "exact"), (0.005, "none")])
+def test_a_fault_from_the_first_sample_is_no_wrong_clock_and_no_reversed_transformer(error_s, quality):
+    time_s = np.arange(800) / 4000
+    local, remote = (made.waveforms(time_s, -1, far=far, load_amps=200) for far in (False, True))
+    playback = ends(local, remote, error_s)
+    assert playback.alignment == quality and not any("reversed" in warning for warning in playback.warnings)
