@@ -1,13 +1,8 @@
 """What the top level needs to know about an ECP5 kit."""
 
-import importlib
-import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-
-from ..golden.errors import InputError
-from . import boards
 
 
 @dataclass(frozen=True)
@@ -26,18 +21,3 @@ class Board:
     button: tuple[str, int]
     loader_board: str
     """The kit's name for `openFPGALoader --board`."""
-
-
-def known_boards() -> dict[str, Board]:
-    """Each module of `constraints.boards` has a dictionary, `BOARDS`."""
-    found: dict[str, Board] = {}
-    for module in pkgutil.iter_modules(boards.__path__):
-        found |= importlib.import_module(f".{module.name}", boards.__name__).BOARDS
-    return found
-
-
-def find_board(name: str) -> Board:
-    known = known_boards()
-    if name.lower() not in known:
-        raise InputError(f"there is no board named {name!r}; choose one of {', '.join(known)}")
-    return known[name.lower()]

@@ -9,7 +9,7 @@ from .circuit import Circuit, Complexes, Indices
 from .equipment import End
 from .events import ENDS, Breaker, Capacitor, Fault, Lightning, Located
 from .lines import CLARKE, Conductors, as_simulated, conductors
-from .scenario import Scenario
+from .system import System
 
 # A circuit's name: its place, and which neighbour it is.
 Name = tuple[str, int]
@@ -34,7 +34,7 @@ def circuit_name(event: Located | Breaker) -> Name:
 class Network:
     """The inputs are three modes of each end's source voltage, then the current of each lightning stroke."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: System) -> None:
         self.scenario = scenario
         self.line = as_simulated(scenario.line)
         self.circuit = Circuit()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from .circuit import STEPS_PER_S
 from .events import Fault
 from .network import Network
-from .scenario import Scenario
 from .sources import Sources
+from .system import System
 from .timeline import Timeline
 
 
@@ -24,7 +24,7 @@ class Truth:
     arrival_s: tuple[float, float] | None = None  # its first wave at each end; None if it has always been there
 
 
-def _paths_km(scenario: Scenario, fault: Fault) -> tuple[float, float]:
+def _paths_km(scenario: System, fault: Fault) -> tuple[float, float]:
     km, length_km = scenario.distance_km(fault), scenario.line.length_km
     if fault.place.startswith("local"):
         return km, km + length_km
@@ -45,7 +45,7 @@ def _live_from(network: Network, timeline: Timeline, step: int) -> int | None:
     return step if closed else None
 
 
-def truth(scenario: Scenario) -> Truth:
+def truth(scenario: System) -> Truth:
     network = Network(scenario)
     timeline = Timeline(network, Sources(network))
     event_s = min((step / STEPS_PER_S for step in timeline.steps if step), default=None)

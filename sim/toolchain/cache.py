@@ -2,14 +2,25 @@
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...golden.errors import ToolError
+
+DAY_S = 86_400
+UNUSED_S = 30 * DAY_S
+"""An entry that nothing has used for so long belongs to another version or design."""
+MOST_BYTES = 2 << 30
+"""Above this the least recently used entries go too, but none from the last day: a running study may need those."""
+
+# LINERELAY_CACHE may name a folder that holds other things, so only names of this form are ever removed.
+_ENTRY = re.compile(r"[a-z]+-[0-9a-f]{24}")
 
 
 def cache_folder() -> Path:
@@ -45,9 +56,15 @@ def cached(kind: str, key: Iterable[bytes | str], build: Callable[[Path], None],
         digest.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
     folder = cache_folder() / f"{kind}-{digest.hexdigest()[:24]}"
     try:
-        if not folder.is_dir():
+        if folder.is_dir():
+            # Marks it as used. A cache that cannot be written still serves.
+            with suppress(OSError):
+                os.utime(folder)
+        else:
             with _progress(doing):
                 _fill(folder, build)
+            with suppress(OSError):
+                _prune(folder.parent)
     except OSError as error:
         raise ToolError(
             f"cannot build in {folder.parent}: {error}; set LINERELAY_CACHE to a folder that you can write to"
@@ -71,6 +88,20 @@ def _fill(folder: Path, build: Callable[[Path], None]) -> None:
             result.mkdir()
             build(result)
             result.rename(folder)
+
+
+def _prune(cache: Path) -> None:
+    now_s, kept_bytes, unfinished = time.time(), 0, cache / "unfinished"
+    entries = [path for path in cache.iterdir() if _ENTRY.fullmatch(path.name) and not path.is_symlink()]
+    for age_s, entry in sorted((now_s - path.stat().st_mtime, path) for path in entries if path.is_dir()):
+        kept_bytes += sum(file.lstat().st_size for file in entry.rglob("*"))
+        if age_s > (DAY_S if kept_bytes > MOST_BYTES else UNUSED_S):
+            # Moved first, so that no process finds half of it.
+            with tempfile.TemporaryDirectory(prefix=f"{entry.name}.old-", dir=unfinished) as scratch:
+                entry.rename(Path(scratch, "old"))
+    for left in unfinished.iterdir():
+        if _ENTRY.match(left.name) and now_s - left.lstat().st_mtime > UNUSED_S:
+            shutil.rmtree(left) if left.is_dir() else left.unlink()
 
 
 @contextmanager

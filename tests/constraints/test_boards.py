@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from linerelay.constraints.board import find_board, known_boards
+from linerelay.constraints.boards import find_board, known_boards
 from linerelay.constraints.clock import dividers
 from linerelay.constraints.top import Top
 from linerelay.golden.errors import InputError

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -88,6 +89,30 @@ cached("thing", ["key"], lambda folder: [(folder / "half").touch(), print(flush=
     assert len(list(tmp_path.rglob("half"))) == 1
     folder = cached("thing", ["key"], lambda folder: (folder / "whole").touch(), None)
     assert (folder / "whole").exists() and not list(tmp_path.rglob("half"))
+
+
+def test_a_new_build_clears_out_what_is_long_unused_and_nothing_else(tmp_path, monkeypatch):
+    monkeypatch.setenv("LINERELAY_CACHE", str(tmp_path))
+
+    def entry(key, days=0):
+        folder = cached("thing", [key], lambda new: (new / "data").write_bytes(bytes(1000)), None)
+        if days:
+            os.utime(folder, (time.time() - days * 86_400,) * 2)
+        return folder
+
+    (tmp_path / "mine").mkdir()
+    os.utime(tmp_path / "mine", (0, 0))
+    today, week, fortnight, revived = entry("a", 0.5), entry("b", 7), entry("c", 14), entry("d", 31)
+    entry("d")
+    old = entry("e", 31)
+    entry("f")
+    assert [folder.exists() for folder in (today, week, fortnight, revived, old)] == [True, True, True, True, False]
+    monkeypatch.setattr("linerelay.sim.toolchain.cache.MOST_BYTES", 5000)
+    entry("g")
+    assert (week.exists(), fortnight.exists()) == (True, False)
+    monkeypatch.setattr("linerelay.sim.toolchain.cache.MOST_BYTES", 0)
+    entry("h")
+    assert (today.exists(), week.exists(), (tmp_path / "mine").exists()) == (True, False, True)
 
 
 def test_a_failure_names_its_cause(tmp_path, monkeypatch):

@@ -93,12 +93,14 @@ def headline(rows: Sequence[Row]) -> str:
     return f"{count}: {problems or 'no miss and no false trip'}"
 
 
-def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str]) -> str:
-    """`command` gives the command that reruns a case."""
+def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str], is_own: bool = True) -> str:
+    """`command` gives the command that reruns a case. `is_own` is false for the rows of another version."""
     keys = ["sweep", "variant", *plan.file.group_by]
     groups, series, elements = grouped(rows, keys), _series(rows, keys), plan.file.elements
     outcomes, engines = {row["outcome"] for row in rows}, sorted({row["engine"] for row in rows} - {None})
     detail = f"Simulated on the {' and '.join(engines)} engine{'s' * (len(engines) > 1)}." if engines else ""
+    if not is_own:
+        detail += " Another version of linerelay ran these cases, so one that is run again may differ."
     banner = Banner(
         headline(rows), detail, "bad" if "false_trip" in outcomes else "warning" if outcomes != {"ok"} else "good"
     )

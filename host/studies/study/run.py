@@ -106,7 +106,9 @@ def study(
     """Run many simulated cases through the relay, and write `cases.csv` and `report.html` in the folder `out`.
 
     `source` is a built-in study's name, a study file, or the folder of an earlier run. If `out` holds part of the same
-    study, it is resumed. `engine` is "rtl" unless `source` is a folder, which has its own. Cases run in `workers` local
+    study, it is resumed. One that another version finished keeps its rows, and gets its report.
+
+    `engine` is "rtl" unless `source` is a folder, which has its own. Cases run in `workers` local
     processes, by default one a core, or else on the Dask `scheduler` at that address.
 
     With `case`, only that case is run, in this process, and `out` gets its scenario and its records instead.
@@ -128,9 +130,12 @@ def study(
 
     with open_folder(folder, Manifest.of(plan, engine)) as journal:
         _fill(journal, plan, engine, workers, scheduler)
+        # Another version's rows may have columns that this one lacks.
+        keys = list(dict.fromkeys([*keys, *(key for row in journal.rows.values() for key in row)]))
         rows = [{key: row.get(key) for key in keys} for _, row in sorted(journal.rows.items())]
         result = StudyResult(plan.name, folder, rows)
         with Outputs(inputs) as outputs:
-            outputs.write(folder / TABLE, to_csv(plan, rows))
-            outputs.write(folder / REPORT, report(plan, rows, result.rerun_command))
+            if journal.is_own or not (folder / TABLE).exists():
+                outputs.write(folder / TABLE, to_csv(keys, rows))
+            outputs.write(folder / REPORT, report(plan, rows, result.rerun_command, journal.is_own))
     return result

@@ -1,8 +1,10 @@
 """A study's folder: what the study is, and the rows that are done."""
 
 import hashlib
+import io
 import json
 import os
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -80,29 +82,40 @@ class Manifest(BaseModel):
         return self.model_dump_json(indent=1, by_alias=True, exclude_unset=True, include=set(keys) or None)
 
 
-def _claim(folder: Path, manifest: Manifest) -> None:
+def _command(source: Path, out: Path) -> str:
+    """With `./`, a folder cannot be taken for an option or a built-in study."""
+    words = [str(path) if path.is_absolute() else f"./{path}" for path in (source, out)]
+    return shlex.join(["linerelay", "study", words[0], "--out", words[1]])
+
+
+def _claim(folder: Path, manifest: Manifest) -> bool:
+    """Whether this code may add rows to the folder."""
     if not (folder / MANIFEST).exists():
         for name in (JOURNAL, TABLE, REPORT):
             if os.path.lexists(folder / name):
                 raise InputError(f"{folder}: holds a {name} that is not this study's; choose another folder")
         write_whole(folder / MANIFEST, manifest.text())
-        return
+        return True
     stored = Manifest.read(folder)
     if stored.text("study", "scenarios") != manifest.text("study", "scenarios"):
-        raise InputError(f"{folder}: holds a different study, {stored.name!r}; choose another folder")
+        raise InputError(
+            f"{folder}: holds a different study, {stored.name!r}; choose another folder, or open that one with "
+            f"`{_command(folder, folder)}`"
+        )
     if stored.engine != manifest.engine:
         raise InputError(
             f"{folder}: holds this study on the {stored.engine} engine; use that, or choose another folder"
         )
-    if stored.code != manifest.code:
-        raise InputError(f"{folder}: holds this study from another version of linerelay; choose another folder")
+    return stored.code == manifest.code
 
 
 class Journal:
     """One line a finished case, in the order in which they finish. A line that was cut short is run again."""
 
-    def __init__(self, file: BinaryIO, cases: int) -> None:
+    def __init__(self, file: BinaryIO, cases: int, is_own: bool = True) -> None:
         self._file = file
+        self.is_own = is_own
+        """False for the rows of another version, which are only read."""
         self.rows: dict[int, Row] = {}
         file.seek(0)
         line = b"\n"
@@ -124,6 +137,19 @@ class Journal:
         self.rows[row["case"]] = json.loads(line)
 
 
+def _finished(folder: Path, cases: int) -> Journal:
+    """The rows that another version left, if they are all there."""
+    path = folder / JOURNAL
+    journal = Journal(io.BytesIO(path.read_bytes() if path.exists() else b""), cases, is_own=False)
+    if len(journal.rows) < cases:
+        raise InputError(
+            f"{folder}: holds {len(journal.rows):,} of this study's {cases:,} rows, from another version of linerelay. "
+            "They are kept, but two relays' rows must not meet in one table. Finish it with the version that began it, "
+            f"or run it whole in a new folder: `{_command(folder, Path(f'{folder.resolve()}-new'))}`"
+        )
+    return journal
+
+
 @contextmanager
 def open_folder(folder: Path, manifest: Manifest) -> Iterator[Journal]:
     """Takes a folder that holds no study or this one, and keeps other runs out of it."""
@@ -138,8 +164,10 @@ def open_folder(folder: Path, manifest: Manifest) -> Iterator[Journal]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another folder") from None
     try:
-        _claim(folder, manifest)
-        with (folder / JOURNAL).open("a+b") as file:
-            yield Journal(file, len(manifest.plan))
+        if _claim(folder, manifest):
+            with (folder / JOURNAL).open("a+b") as file:
+                yield Journal(file, len(manifest.plan))
+        else:
+            yield _finished(folder, len(manifest.plan))
     finally:
         lock.release()

@@ -32,9 +32,9 @@ def _cell(value: object) -> object:
     return f"'{text}" if risky else text
 
 
-def to_csv(plan: Plan, rows: Sequence[Row]) -> str:
+def to_csv(names: Sequence[str], rows: Sequence[Row]) -> str:
     """Text is quoted, so that no separator in it starts a cell, whichever one a spreadsheet expects."""
-    names, text = columns(plan), io.StringIO()
+    text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerow(map(_cell, names))
     writer.writerows([_cell(row.get(name)) for name in names] for row in rows)

@@ -110,7 +110,7 @@ def test_values_that_do_not_go_together_spoil_only_their_case(read):
 def test_names_stay_text_in_a_spreadsheet(read):
     texts = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=A1", "007", "1-2", "1e3"]
     rows = [{"case": 1, "variant": text, "trip_ms": -1.5} for text in [*texts, "500 kV", 'a;=A1,"b"\n']]
-    table = list(csv.DictReader(io.StringIO(to_csv(read(HEAD), rows)), quoting=csv.QUOTE_NONNUMERIC))
+    table = list(csv.DictReader(io.StringIO(to_csv(columns(read(HEAD)), rows)), quoting=csv.QUOTE_NONNUMERIC))
     assert [row["variant"] for row in table] == [
         *("'" + text.replace("\t", " ") for text in texts),
         *("500 kV", 'a;=A1,"b" '),

@@ -164,7 +164,6 @@ def test_a_scheduler_that_does_not_answer_is_named(source, tmp_path, monkeypatch
     [
         ("mine.toml", "[20, 40]", "[20, 41]", "holds a different study"),
         ("out/study.json", '"fixed"', '"float"', "on the float engine"),
-        ("out/study.json", '"code": "', '"code": "0', "another version"),
         ("out/study.json", '"format": 1', '"format": 2', "has format 2"),
         ("out/study.json", "{", "[", "is damaged"),
     ],
