@@ -19,7 +19,8 @@ from linerelay.host.replay.events import Timeline
 from linerelay.sim import scenarios
 from linerelay.sim.engine import Engine, EngineName, open_engine
 from linerelay.sim.grid import Simulator, override
-from linerelay.sim.relay import Pair, Relay
+from linerelay.sim.pair import Pair
+from linerelay.sim.relay import Relay
 
 BLOCK_SAMPLES = 50_000
 STARTING_SAMPLES = 100_000

@@ -1,99 +1,133 @@
 """The whole relay."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from . import clock, decimator, frontend, link, trip, waves
+from .chain import Chain, wired
 from .formats import Design, Words
-from .phasors import model, recorder, rows
+from .outputs import Far, Link, Near, Time, Waves
+from .phasors import recorder
 from .ports import STAMP_BITS
-from .program import Evaluator, Program
-from .programs import BEFORE_ROWS, PROGRAMS, PROTECTION
-from .protection.declared import Protection
 from .registers import Configuration
-from .settings import CHANNELS
 from .signals import Response, Stimulus
-from .stage import Field, TickDelay, Ticks
+from .stage import Flags, TickDelay, Ticks
+from .trip_logic import INPUTS, TripLogic
+from .waves.ends import TwoEnds
 from .wires import Wires
 
-FAR = (
-    *(Field(name, decimator.MEAN.bits, True) for name in CHANNELS),
-    *(Field(flag.member, 1) for flag in trip.REPORTED),
-)
-"""The far end's report, with its flags apart."""
+FAR = link.REPORT
+UNLINKED = (*Near.signals, *Time.signals, Waves.front_seen, Waves.single_inside)
+LINKED = (*Far.signals, *Link.signals, Waves.double_inside, Waves.currents_inside)
+"""What the programs may read beside each other: first what owes nothing to the far end, and then the rest."""
+
+
+class _Linked:
+    """The stages between the symbols that come in and those that go out."""
+
+    def __init__(self, design: Design, configuration: Configuration, chain: Chain) -> None:
+        self.chain = chain
+        self._receiver = link.LinkReceiver(design, configuration.words(design, link.PAGE))
+        self._far_delay = TickDelay(1)
+        self._ends = TwoEnds(configuration.words(design, waves.PAGE))
+
+    def process(self, wires: Wires, symbols: Ticks, front: Words, time: Words, good: Flags) -> None:
+        received = self._receiver.process(symbols, time, good)
+        wires.levels |= {signal: getattr(received, signal.member) for signal in Link.signals}
+        verdicts = self._ends.process(front, received.far_front, received.healthy)
+        wires.levels[Waves.double_inside], wires.levels[Waves.currents_inside] = verdicts
+        wires.put(Far.stage, self._far_delay.process(received.far))
+        self.chain.process(wires)
 
 
 class Core:
-    """After each block, `wires` holds every stage's outputs for it. Its logs are never full."""
+    """After each block, `wires` holds every stage's outputs for it. Its logs are never full.
+
+    A block goes through `process`, or else through `draft`, one `attempt` or more, and `finish`. The second way is for
+    a pair, each of which needs what the other sends within the same block.
+    """
 
     def __init__(self, design: Design, configuration: Configuration) -> None:
         self._design, self._samples = design, 0
         self.wires = Wires()
+        self.wires.add(Near.stage, decimator.FIELDS)
+        self.wires.add(Far.stage, FAR)
         self._front_end = frontend.FrontEnd(design, configuration.words(design, frontend.PAGE))
         self._clock = clock.Clock(design, configuration.words(design, clock.PAGE))
-        self._sender = link.LinkSender(design, configuration.words(design, link.PAGE))
-        self._receiver = link.LinkReceiver(design, configuration.words(design, link.PAGE))
-        self._far_delay = TickDelay(1)
-        self._waves = waves.WavePath(design, configuration.words(design, waves.PAGE))
+        self._waves = waves.OneEnd(design, configuration.words(design, waves.PAGE))
         self._decimator = decimator.Decimator(design)
-        self._evaluators = {
-            program.name: (
-                Evaluator(program, design, configuration.words(design, program.page)),
-                program.output_fields(design),
-            )
-            for program in PROGRAMS
-        }
-        self._rows = (
-            rows.RowEngine(design, configuration.words(design, rows.page(design)))
-            if configuration.settings.phasors.in_gateware
-            else model.ModelEngine(design, configuration.settings)
-        )
+        self._unlinked, linked = wired(design, configuration, self.wires, UNLINKED, LINKED)
+        self._linked = _Linked(design, configuration, linked)
+        self._sender = link.LinkSender(design, configuration.words(design, link.PAGE))
         self._recorder = recorder.PhasorRecorder()
-        self._trip_logic = trip.TripLogic(design, configuration.words(design, trip.PAGE))
+        self._trip_logic = TripLogic(design, configuration.words(design, trip.PAGE))
 
     def process(self, stimulus: Stimulus) -> Response:
-        design, wires, length = self._design, self.wires, len(stimulus.codes)
-        samples, clipped = self._front_end.process(stimulus.codes)
-        time, good = self._clock.process(stimulus.pulses)
-        received = self._receiver.process(stimulus.symbols, time, good)
-        fronts = self._waves.process(samples, time, received.far_front, received.healthy)
-        wires.levels = {"front_end.samples": samples, "clock.good": good}
-        for stage, outputs in (("link", received), ("waves", fronts)):
-            wires.levels |= {f"{stage}.{name}": value for name, value in outputs._asdict().items()}
-        far = self._far_delay.process(received.far)
-        far_flags = far.words[:, -1:] >> np.arange(len(trip.REPORTED)) & 1
-        wires.put("far", FAR, far.carrying(np.hstack([far.words[:, :-1], far_flags])))
-        wires.put("decimator", decimator.FIELDS, self._decimator.process(samples, clipped))
+        self._measure(stimulus)
+        self._linked.process(self.wires, stimulus.symbols, *self._local)
+        self._symbols = self._sender.process(self._report(), *self._local)
+        return self._decide()
 
-        for program in BEFORE_ROWS:
-            self._evaluate(program)
-        phasors = self._rows.process(wires.gated("sampler", "due", rows.input_fields(design)))
-        wires.put("rows", rows.output_fields(design), phasors)
-        self._evaluate(PROTECTION)
-        recorded = self._recorder.process(wires.gated(PROTECTION.name, "logs", recorder.input_fields(design)))
+    def draft(self, stimulus: Stimulus) -> Ticks:
+        """Runs all that owes nothing to `stimulus.symbols`. Gives what it would send if nothing else were to change."""
+        self._measure(stimulus)
+        self._before = deepcopy((self._linked, self._sender))
+        self._reported: Words | None = None
+        self._attempted = False
+        return self._send()
 
-        reset = np.zeros(length, np.bool_) if stimulus.reset_trip is None else stimulus.reset_trip
-        fault_type = wires.packed([Protection.fault_type], length)
-        decision = self._trip_logic.process(wires.packed(trip.FLAGS, length), fault_type, time, reset)
-        symbols = self._sender.process(self._report(), fronts.front, time, good)
-        logs = [self._stamped(entries) for entries in (decision.entry, fronts.entry, recorded)]
-        self._samples += length
-        return Response(decision.trip, decision.pickup, decision.healthy, symbols, logs[0], logs[1], logs[2])
+    def attempt(self, symbols: Ticks) -> Ticks:
+        """What it sends if it receives these. An earlier attempt at the block leaves no trace.
+
+        Where it sends just what it did before, it gives the same object.
+        """
+        if self._attempted:
+            self._linked = deepcopy(self._before[0])
+        self._attempted = True
+        self._linked.process(self.wires, symbols, *self._local)
+        return self._send()
+
+    def finish(self) -> Response:
+        """The block's response, with the symbols of the last attempt."""
+        del self._before, self._reported
+        return self._decide()
 
     def close(self) -> None:
         """There is nothing to release."""
 
-    def _evaluate(self, program: Program) -> None:
-        evaluator, fields = self._evaluators[program.name]
-        start = self.wires.ticks[program.start]
-        inputs = self.wires.read(program.equations(self._design).inputs, start.at)
-        self.wires.put(program.name, fields, evaluator.process(start.carrying(inputs)))
+    def _measure(self, stimulus: Stimulus) -> None:
+        wires, length = self.wires, len(stimulus.codes)
+        samples, clipped = self._front_end.process(stimulus.codes)
+        time, good = self._clock.process(stimulus.pulses)
+        front, self._fronts, seen, inside = self._waves.process(samples, time)
+        self._local = front, time, good
+        self._reset = np.zeros(length, np.bool_) if stimulus.reset_trip is None else stimulus.reset_trip
+        wires.begin(length)
+        wires.levels = dict.fromkeys(LINKED, np.zeros(length, np.bool_))
+        wires.levels |= {"front_end.samples": samples, Time.good: good}
+        wires.levels[Waves.front_seen], wires.levels[Waves.single_inside] = seen, inside
+        wires.put(Near.stage, self._decimator.process(samples, clipped))
+        self._unlinked.process(wires)
 
     def _report(self) -> Ticks:
-        means = self.wires.ticks["decimator"]
-        flags = np.zeros(len(means.at), np.int64)
-        for bit, names in enumerate(trip.REPORTED.values()):
-            flags |= self.wires.read(names, means.at).any(axis=1).astype(np.int64) << bit
-        return means.carrying(np.column_stack([means.words[:, : len(CHANNELS)], flags]))
+        wires, means = self.wires, self.wires.ticks[Near.stage]
+        flags = [wires.read(sources, means.at).any(axis=1) for sources in trip.REPORTED.values()]
+        return means.carrying(np.column_stack([wires.read(Near.channels, means.at), *flags]))
+
+    def _send(self) -> Ticks:
+        report = self._report()
+        if self._reported is None or not np.array_equal(report.words, self._reported):
+            self._sender, self._reported = deepcopy(self._before[1]), report.words
+            self._symbols = self._sender.process(report, *self._local)
+        return self._symbols
+
+    def _decide(self) -> Response:
+        recorded = self._recorder.process(self.wires.gated(recorder.START, recorder.input_fields(self._design)))
+        decision = self._trip_logic.process(self.wires.changes(INPUTS), self._local[1], self._reset)
+        logs = [self._stamped(entries) for entries in (decision.entry, self._fronts, recorded)]
+        self._samples += len(self._reset)
+        return Response(decision.trip, decision.pickup, decision.healthy, self._symbols, logs[0], logs[1], logs[2])
 
     def _stamped(self, entries: Ticks) -> Words:
         return np.column_stack([(entries.at + self._samples) % (1 << STAMP_BITS), entries.words])

@@ -1,9 +1,10 @@
 """What programs and the trip logic can read of the stages that are not programs. `phasors.rows` has the phasors."""
 
 from .decimator import MEAN
-from .link import AGE_BITS
 from .program import Format, Outputs, flag, number, numbers
 from .settings import CHANNELS
+
+AGE_BITS = 14
 
 
 class Means(Outputs):
@@ -23,7 +24,7 @@ class Near(Means, stage="decimator"):
 
 
 class Far(Means, stage="far"):
-    """The far end's latest report. `trip.REPORTED` says what sets each flag there."""
+    """The far end's latest report. A frame holds what is declared here, and `trip.REPORTED` sets each flag."""
 
     voltage_jumped = flag()
     current_jumped = flag()

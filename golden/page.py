@@ -1,7 +1,8 @@
 """A stage's page of the register table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -30,13 +31,18 @@ class Register:
 
 @dataclass(frozen=True)
 class Page:
-    """Registers at consecutive addresses from `base`. Addresses are a promise to users, so only ever append."""
+    """Registers at consecutive addresses from `base`. A `base` that is typed is a promise, so append."""
 
     name: str
     base: int
     registers: tuple[Register, ...]
     in_ram: bool = False
     """Kept by the stage in its own memory, not by the register bank."""
+
+    def __post_init__(self) -> None:
+        for register in self.registers:
+            if register.bits > DATA_BITS:
+                raise ValueError(f"{self.name}.{register.name} needs {register.bits} bits; a write has {DATA_BITS}")
 
     @property
     def size(self) -> int:
@@ -74,3 +80,15 @@ class Page:
             for address, register in self.addresses()
             for offset, word in enumerate(np.ravel(words[register.name]))
         ]
+
+
+def check_places(pages: Iterable[Page]) -> None:
+    """Stops on pages that share an address or a name, or that the bus cannot reach."""
+    ordered = sorted(pages, key=lambda page: page.base)
+    if len({page.name for page in ordered}) < len(ordered):
+        raise ValueError(f"two pages have one name, among {', '.join(page.name for page in ordered)}")
+    for page, following in pairwise(ordered):
+        if page.base + page.size > following.base:
+            raise ValueError(f"page {page.name}, with {page.size} words, runs into page {following.name}")
+    if (last := ordered[-1]).base + last.size > 1 << ADDRESS_BITS:
+        raise ValueError(f"page {last.name}, with {last.size} words, ends beyond the {1 << ADDRESS_BITS} addresses")

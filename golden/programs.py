@@ -31,4 +31,5 @@ PROGRAMS = placed(
     sampler.PROGRAM,
     protection.PROGRAM,
 )
-BEFORE_ROWS, PROTECTION = PROGRAMS[:-1], PROGRAMS[-1]
+"""The rows come straight after the sampler. Any number of programs may start from them, and any program may read those
+above it, whatever their rates."""

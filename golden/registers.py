@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from . import clock, frontend, link, trip, waves
 from .errors import InputError
 from .formats import Design
-from .page import DATA_BITS, Page, Register, Values
+from .page import DATA_BITS, Page, Register, Values, check_places
 from .phasors import rows
 from .programs import PROGRAMS
 from .settings import Settings
@@ -41,7 +41,9 @@ class Configuration:
 
 def setting_pages(design: Design) -> tuple[Page, ...]:
     stages = (frontend.PAGE, trip.PAGE, clock.PAGE, link.PAGE, waves.PAGE)
-    return (*stages, *(program.page for program in PROGRAMS), rows.page(design))
+    table = (*stages, rows.page(design), *(program.page for program in PROGRAMS))
+    check_places((CONTROL, *table))
+    return table
 
 
 def pages(design: Design) -> tuple[Page, ...]:

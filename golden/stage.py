@@ -50,6 +50,10 @@ class Ticks:
         rows = slice(*np.searchsorted(self.at, [first, first + length]))
         return Ticks(self.at[rows] - first, self.words[rows], min(length, self.length - first))
 
+    def standing(self, at: NDArray[np.int64]) -> Words:
+        """The latest words at each of these samples, none of which comes before the first tick."""
+        return self.words[self.at.searchsorted(at, "right") - 1]
+
     def carrying(self, words: Words) -> "Ticks":
         """Other words at the same times."""
         return Ticks(self.at, words, self.length)

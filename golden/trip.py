@@ -1,17 +1,12 @@
-"""The trip logic: which flags let each element trip, the latch, and the event log's entries."""
+"""Which flags let each element trip, which are logged, and which are sent. `trip_logic` applies these tables."""
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .clock import TIME_BITS, TIME_FRACTION
 from .fast.differential import CurrentDifferential, WaveDifferential
 from .fast.direction import Direction
 from .fast.increments import Increments
 from .fast.monitor import Monitor
 from .fast.zone import FastZone
-from .formats import Design
 from .outputs import Far, Link, Time, Waves
 from .page import Page, Register, Values
 from .phasors.rows import Rows
@@ -19,7 +14,6 @@ from .program import FlagSignal
 from .programs import PROGRAMS
 from .protection.declared import Protection
 from .settings import Settings
-from .stage import Delay, Field, Flags, TickDelay, Ticks
 
 Signals = tuple[FlagSignal, ...]
 
@@ -49,7 +43,7 @@ CONDITIONS: dict[str, Signals] = {
     "link_late": (Link.late,),
     "far_time_bad": (Link.far_time_bad,),
 }
-"""What the event log shows beside the elements: each is set while any of its flags is."""
+"""What the event log shows beside the elements: each is set while any of its flags is. Order is place: append."""
 
 REPORTED: dict[FlagSignal, Signals] = {
     Far.voltage_jumped: (Increments.voltage_jumped,),
@@ -62,6 +56,8 @@ REPORTED: dict[FlagSignal, Signals] = {
     Far.clipped: (Monitor.clipped,),
 }
 """The flags that each end sends the other: each is set while any of its own is."""
+if tuple(REPORTED) != Far.signals[len(Far.channels) :]:
+    raise ValueError("REPORTED must have each flag of Far, in the order in which they are declared")
 
 
 class Rule(NamedTuple):
@@ -106,7 +102,7 @@ RULES = {
     "wave_single": Rule((Waves.single_inside,)),
     "zone2": Rule((Protection.zone2, Protection.ready), _FAILED),
 }
-"""In the order of their numbers, from 1. Of two that trip together, the first is named."""
+"""In the order of their numbers, from 1. Of two that trip together, the first is named. Only ever append."""
 
 ONE_ENDED_AT_ONCE = ("fast_zone1", "zone1", "switch_onto_fault", "wave_single")
 UNHEALTHY = _FAILED
@@ -119,17 +115,9 @@ FLAGS = tuple(
 )
 """The bits of the `flags` input, from the lowest."""
 
-STATUS = (
-    Field("fault_type", 4),
-    Field("element", 4),
-    Field("trip", 1),
-    Field("elements", len(RULES)),
-    Field("conditions", len(CONDITIONS)),
-)
-LOG_FIELDS = (Field("microsecond", TIME_BITS - TIME_FRACTION), *STATUS)
-"""An entry is written whenever the status changes. `element` is the one that tripped."""
+FAULT_TYPE = Protection.fault_type
 
-PAGE = Page("trip", 0x030, (Register("elements", 16, "a bit for each element that may trip"),))
+PAGE = Page("trip", 0x030, (Register("elements", max(len(RULES), 16), "a bit for each element that may trip"),))
 
 
 def configure(settings: Settings) -> Values:
@@ -142,58 +130,3 @@ def configure(settings: Settings) -> Values:
 
 def mask(flags: Signals) -> int:
     return sum(1 << FLAGS.index(flag) for flag in set(flags))
-
-
-class Decision(NamedTuple):
-    trip: Flags
-    pickup: Flags
-    healthy: Flags
-    entry: Ticks
-
-
-class TripLogic:
-    """Its outputs follow its inputs by one sample. A reset does not clear the latch while an element still trips."""
-
-    def __init__(self, design: Design, words: Values) -> None:
-        self._enabled = words["elements"]
-        self._rules = [(mask(rule.needs), mask(rule.needs + rule.blocks)) for rule in RULES.values()]
-        self._conditions = [mask(flags) for flags in CONDITIONS.values()]
-        self._unhealthy = mask(UNHEALTHY)
-        self._inputs = (0, 0, False)
-        self._status = (0,) * len(STATUS)
-        self._levels = (False, False, False)
-        self._delay, self._entries = Delay(1), TickDelay(1)
-
-    def _decide(self, flags: int, fault_type: int, reset: bool) -> None:
-        elements = sum((flags & looked_at == needed) << bit for bit, (needed, looked_at) in enumerate(self._rules))
-        conditions = sum(bool(flags & any_of) << bit for bit, any_of in enumerate(self._conditions))
-        tripping = elements & self._enabled
-        _, element, trip, *_ = self._status
-        if not trip or (reset and not tripping):
-            element, trip = (tripping & -tripping).bit_length(), int(tripping > 0)
-        self._status = fault_type, element, trip, elements, conditions
-        pickup = bool(tripping or flags & mask(CONDITIONS["zone2_pickup"]))
-        self._levels = bool(trip), pickup, bool(flags & mask(CONDITIONS["ready"]) and not flags & self._unhealthy)
-
-    def process(
-        self, flags: NDArray[np.int64], fault_type: NDArray[np.int64], time: NDArray[np.int64], reset: Flags
-    ) -> Decision:
-        # Nothing happens while the inputs stand still.
-        moved = np.zeros(len(flags), np.bool_)
-        for signal, before in zip((flags, fault_type, reset), self._inputs, strict=True):
-            moved[1:] |= signal[1:] != signal[:-1]
-            moved[0] |= signal[0] != before
-        changes = np.flatnonzero(moved)
-        levels, at, entries = [self._levels], [], []
-        for sample in changes:
-            before_status = self._status
-            self._inputs = int(flags[sample]), int(fault_type[sample]), bool(reset[sample])
-            self._decide(*self._inputs)
-            levels.append(self._levels)
-            if self._status != before_status:
-                at.append(sample)
-                entries.append((time[sample] >> TIME_FRACTION, *self._status))
-        dense = self._delay.process(np.repeat(levels, np.diff(changes, prepend=0, append=len(flags)), axis=0))
-        words = np.array(entries, np.int64).reshape(-1, len(LOG_FIELDS))
-        trip, pickup, healthy = dense.T
-        return Decision(trip, pickup, healthy, self._entries.process(Ticks(np.array(at, np.int64), words, len(flags))))

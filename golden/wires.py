@@ -1,13 +1,20 @@
 """The named outputs of a core's stages, for one block of samples."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .formats import Words
+from .program import Signal
 from .stage import Field, Ticks
+
+
+@cache
+def _by_stage(names: tuple[str, ...]) -> list[tuple[str, list[str]]]:
+    return [(stage, list(group)) for stage, group in groupby(names, lambda name: name.partition(".")[0])]
 
 
 class Wires:
@@ -18,48 +25,52 @@ class Wires:
         self.levels: dict[str, Words] = {}
         self._shown: dict[str, Words] = {}
         self._columns: dict[str, int] = {}
+        self._length = 0
 
-    def put(self, stage: str, fields: Sequence[Field], ticks: Ticks) -> None:
-        if stage not in self._shown:
-            self._columns |= {f"{stage}.{field.name}": column for column, field in enumerate(fields)}
-            self._shown[stage] = np.zeros((1, len(fields)), ticks.words.dtype)
+    def add(self, stage: str, fields: Sequence[Field]) -> None:
+        """A stage that ticks. It shows zeros until it does."""
+        self._columns |= {f"{stage}.{field.name}": column for column, field in enumerate(fields)}
+        self._shown[stage] = np.zeros((1, len(fields)), np.int64)
+
+    def begin(self, length: int) -> None:
+        """The next block. Until a stage is `put`, it goes on showing its last words."""
+        self._length = length
+        for stage, shown in self._shown.items():
+            self._shown[stage] = shown[-1:]
+            self.ticks[stage] = Ticks(np.zeros(0, np.int64), shown[:0], length)
+
+    def put(self, stage: str, ticks: Ticks) -> None:
+        """The stage's ticks in this block, in place of any that were put before."""
         self.ticks[stage] = ticks
-        self._shown[stage] = np.concatenate([self._shown[stage][-1:], ticks.words])
+        self._shown[stage] = np.concatenate([self._shown[stage][:1], ticks.words])
 
     def read(self, names: Iterable[str], at: NDArray[np.int64]) -> Words:
         """A column for each name, and a row for each of the samples `at`."""
         parts = []
-        for stage, group in groupby(names, lambda name: name.partition(".")[0]):
+        for stage, group in _by_stage(tuple(names)):
             if stage in self.ticks:
-                rows = self._shown[stage][self.ticks[stage].at.searchsorted(at, "right")]
-                parts.append(rows[:, [self._columns[name] for name in group]])
+                columns = self._shown[stage][:, [self._columns[name] for name in group]]
+                own = self.ticks[stage].at
+                parts.append(columns[1:] if own is at else columns[own.searchsorted(at, "right")])
             else:
                 parts += [self.levels[name][at, None] for name in group]
         return np.concatenate(parts, axis=1)
 
-    def gated(self, stage: str, flag: str, fields: Sequence[Field]) -> Ticks:
-        """Those of a stage's ticks that have its `flag` set."""
-        ticks = self.ticks[stage]
-        at = ticks.at[ticks.words[:, self._columns[f"{stage}.{flag}"]] > 0]
-        return Ticks(at, self.read([f"{stage}.{field.name}" for field in fields], at), ticks.length)
+    def gated(self, flag: Signal, fields: Sequence[Field]) -> Ticks:
+        """Those ticks of the flag's stage that have it set."""
+        ticks = self.ticks[flag.stage]
+        rows = np.flatnonzero(ticks.words[:, self._columns[flag]])
+        columns = [self._columns[f"{flag.stage}.{field.name}"] for field in fields]
+        return Ticks(ticks.at[rows], ticks.words[rows][:, columns], ticks.length)
 
-    def packed(self, names: Sequence[str], length: int) -> NDArray[np.int64]:
-        """One word a sample, each name a bit further up than the last."""
-        word = np.zeros(length, np.int64)
-        by_stage: dict[str, NDArray[np.int64]] = {}
-        for bit, name in enumerate(names):
-            stage = name.partition(".")[0]
-            if stage not in self.ticks:
-                if self.levels[name].any():
-                    word |= self.levels[name].astype(np.int64) << bit
+    def changes(self, names: Sequence[str]) -> Ticks:
+        """A row for the block's first sample, and for each at which one of these changes."""
+        found, by_stage = [np.zeros(1, np.int64)], tuple(sorted(names))
+        for stage, group in _by_stage(by_stage):
+            if stage in self.ticks:
+                shown = self._shown[stage][:, [self._columns[name] for name in group]]
+                found.append(self.ticks[stage].at[(shown[1:] != shown[:-1]).any(axis=1)])
             else:
-                by_stage.setdefault(stage, np.zeros(self._shown[stage].shape[1], np.int64))[self._columns[name]] = (
-                    1 << bit
-                )
-        # Each stage adds its steps, and one running sum holds them all.
-        steps = np.zeros(length, np.int64)
-        for stage, weights in by_stage.items():
-            values = self._shown[stage].astype(np.int64) @ weights
-            steps[0] += values[0]
-            steps[self.ticks[stage].at] += values[1:] - values[:-1]
-        return word | steps.cumsum()
+                found += [np.flatnonzero(self.levels[name][1:] != self.levels[name][:-1]) + 1 for name in group]
+        at = np.unique(np.concatenate(found))
+        return Ticks(at, self.read(by_stage, at)[:, [by_stage.index(name) for name in names]], self._length)

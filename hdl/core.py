@@ -8,8 +8,9 @@ from amaranth.lib import wiring
 from ..golden import trip
 from ..golden.core import FAR
 from ..golden.formats import CLOCKS_PER_SAMPLE, Design
+from ..golden.phasors import recorder, rows
 from ..golden.ports import LOGS, STAMP_BITS
-from ..golden.programs import PROGRAMS, PROTECTION
+from ..golden.programs import PROGRAMS
 from ..golden.settings import CHANNELS
 from .clock import Clock
 from .decimator import Decimator
@@ -135,7 +136,7 @@ class Core(wiring.Component):
             sender.report.valid.eq(decimator.result.valid),
             sender.report.payload.eq(Cat(*(decimator.result.payload[name] for name in CHANNELS), reported)),
             logic.flags.eq(Cat(map(output, trip.FLAGS))),
-            logic.fault_type.eq(output("protection.fault_type")),
+            logic.fault_type.eq(output(trip.FAULT_TYPE)),
             logic.reset_trip.eq(sample.reset_trip),
         ]
         for program in PROGRAMS:
@@ -143,9 +144,9 @@ class Core(wiring.Component):
             m.d.comb += start.valid.eq(stages[program.start].result.valid)
             for (member, _), name in zip(start.payload.shape(), program.equations(self._design).inputs, strict=True):
                 m.d.comb += start.payload[member].eq(output(name))
-        for name, source, flag in (("rows", "sampler", "due"), ("recorder", PROTECTION.name, "logs")):
-            start = stages[name].start
-            m.d.comb += start.valid.eq(stages[source].result.valid & output(f"{source}.{flag}"))
+        for name, flag in (("rows", rows.START), ("recorder", recorder.START)):
+            start, source = stages[name].start, flag.stage
+            m.d.comb += start.valid.eq(stages[source].result.valid & output(flag))
             m.d.comb += [start.payload[member].eq(output(f"{source}.{member}")) for member, _ in start.payload.shape()]
 
     def _log(self, m: Module, strobe: Value, stopped: Value) -> None:

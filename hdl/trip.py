@@ -1,23 +1,24 @@
 """The trip logic."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.clock import TIME_BITS, TIME_FRACTION
-from ..golden.trip import CONDITIONS, FLAGS, LOG_FIELDS, PAGE, RULES, STATUS, UNHEALTHY, Signals
+from ..golden.trip import CONDITIONS, FLAGS, PAGE, RULES, UNHEALTHY, Signals
+from ..golden.trip_logic import LOG_FIELDS, NUMBER_BITS, PIECES, STATUS
 from .stage import layout, page_layout, registered, tick
 
 
 class TripLogic(wiring.Component):
-    """Computes `golden.trip.TripLogic`, one sample later."""
+    """Computes `golden.trip_logic.TripLogic`, one sample later."""
 
     def __init__(self) -> None:
         super().__init__(
             {
                 "strobe": In(1),
                 "settings": In(page_layout(PAGE)),
-                "flags": In(len(FLAGS)),
+                "flags": In(data.ArrayLayout(1, len(FLAGS))),
                 "fault_type": In(4),
                 "time": In(TIME_BITS),
                 "reset_trip": In(1),
@@ -37,20 +38,22 @@ class TripLogic(wiring.Component):
         elements = registered(m, operating, "elements")
         conditions = registered(m, Cat(self.among(flags).any() for flags in CONDITIONS.values()), "conditions")
         tripping = elements & self.settings.elements
-        first = Const(0, 4)
+        first = Const(0, NUMBER_BITS)
         for bit in reversed(range(len(RULES))):
             first = Mux(tripping[bit], bit + 1, first)
 
         logged = self.entry.payload
         status = Signal(layout(STATUS), reset_less=True)
         latched = logged.trip & (tripping.any() | ~self.reset_trip)
-        m.d.sync += [
-            status.fault_type.eq(self.fault_type),
-            status.element.eq(Mux(latched, logged.element, first)),
-            status.trip.eq(latched | tripping.any()),
-            status.elements.eq(elements),
-            status.conditions.eq(conditions),
-        ]
+        tripped_by = Cat(logged[piece.field.name] for piece in PIECES if piece.part == "element")
+        parts = {
+            "fault_type": self.fault_type,
+            "element": Mux(latched, tripped_by, first),
+            "trip": latched | tripping.any(),
+            "elements": elements,
+            "conditions": conditions,
+        }
+        m.d.sync += [status[field.name].eq(parts[part][lowest:]) for field, part, lowest in PIECES]
         changed = registered(m, status.as_value() != Cat(logged[field.name] for field in STATUS), "changed")
         m.d.comb += self.trip.eq(logged.trip)
         with m.If(self.strobe):

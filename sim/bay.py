@@ -13,7 +13,8 @@ from ..golden.registers import configure
 from ..golden.settings import Settings
 from .engine import EngineName, design_for, open_engine
 from .grid import Scenario, Simulator
-from .relay import Pair, Primary, Relay
+from .pair import Pair
+from .relay import Primary, Relay
 
 SPACING = 2000
 """Samples between the states that are kept, through the cycle in which an event may wait for its angle."""
@@ -31,7 +32,6 @@ class Bay:
             for end in range(1 + both_ends)
         ]
         self._pair = Pair(self.relays[0], self.relays[1], settings) if both_ends else None
-        self.stride = self._pair.inward.delay if self._pair else 1
 
     def process(self, local: Primary, remote: Primary) -> tuple[NDArray[np.bool_], ...]:
         """Each relay's trip output."""

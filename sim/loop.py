@@ -94,8 +94,6 @@ def run(
         opened = [_samples(time_s) for time_s in poles if time_s is not None]
         return max([*trips.values(), *opened]) if len(opened) == len(poles) else None
 
-    # A block that splits evenly into the link's delay needs the fewest calls of the engines.
-    block = block // bay.stride * bay.stride or block
     with closing(bay):
         while done < stop:
             local, remote = simulator.run(min(block, stop - done))

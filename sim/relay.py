@@ -1,4 +1,4 @@
-"""A relay with its converters and its time source, and two of them joined by a link."""
+"""A relay with its converters and its time source."""
 
 from dataclasses import dataclass
 
@@ -52,17 +52,24 @@ class Relay:
         self._parts: list[Logs] = []
 
     def process(self, primary: Primary, symbols: Ticks | None = None) -> Response:
+        response = self.engine.process(self.stimulus(primary, symbols))
+        self.take(response)
+        return response
+
+    def stimulus(self, primary: Primary, symbols: Ticks | None = None) -> Stimulus:
+        """The engine's next block. Its response must come to `take`."""
         length = len(primary)
         at = np.arange(-self._samples % SAMPLE_RATE_HZ, length * self.has_time, SAMPLE_RATE_HZ)
         pulses = Ticks(at, np.zeros((len(at), len(PULSE)), np.int64), length)
         codes = convert(self._design, self._settings, primary)
-        response = self.engine.process(Stimulus(codes, pulses, symbols or Ticks.none(len(SYMBOL), length)))
-        self._samples += length
+        return Stimulus(codes, pulses, symbols or Ticks.none(len(SYMBOL), length))
+
+    def take(self, response: Response) -> None:
+        self._samples += len(response.trip)
         logs = response.events, response.fronts, response.phasors
         if any(map(len, logs)):
             events, fronts, phasors = (np.column_stack([self._time(log[:, 0]), log[:, 1:]]) for log in logs)
             self._parts.append(Logs(events, fronts, phasors, bool(response.lost)))
-        return response
 
     def _time(self, stamps: Words) -> Words:
         """The stamps wrap after 71 minutes, but no entry is that old when it is read."""
@@ -71,37 +78,3 @@ class Relay:
     @property
     def logs(self) -> Logs:
         return Logs.join(self._design, self._parts)
-
-
-class Fibre:
-    """One direction of the link. A block is received before it is sent, so none may be longer than `delay`."""
-
-    def __init__(self, settings: Settings) -> None:
-        self.delay = round(settings.link_delay_s * SAMPLE_RATE_HZ)
-        self._flying = Ticks.none(len(SYMBOL), self.delay)
-
-    def receive(self, length: int) -> Ticks:
-        return self._flying.cut(0, length)
-
-    def send(self, symbols: Ticks) -> None:
-        self._flying = Ticks.join([self._flying, symbols]).cut(symbols.length, self.delay)
-
-
-class Pair:
-    """Two relays in step. `process` takes blocks of any length, and gives each end's trip output."""
-
-    def __init__(self, local: Relay, remote: Relay, settings: Settings) -> None:
-        self.local, self.remote = local, remote
-        self.outward, self.inward = Fibre(settings), Fibre(settings)
-
-    def process(self, local: Primary, remote: Primary) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        trips = np.zeros((2, len(local)), np.bool_)
-        for first in range(0, len(local), self.inward.delay):
-            rows = slice(first, first + self.inward.delay)
-            length = len(local[rows])
-            here = self.local.process(local[rows], self.inward.receive(length))
-            there = self.remote.process(remote[rows], self.outward.receive(length))
-            self.outward.send(here.symbols)
-            self.inward.send(there.symbols)
-            trips[:, rows] = here.trip, there.trip
-        return trips[0], trips[1]

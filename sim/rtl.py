@@ -17,6 +17,7 @@ from ..golden.formats import CLOCKS_PER_SAMPLE, Design
 from ..golden.page import ADDRESS_BITS, DATA_BITS
 from ..golden.ports import ENTRY_BITS, LOGS
 from ..golden.signals import Limbs, Response, Stimulus, pack_stimulus, unpack_response
+from .rtl_pieces import RtlPieces
 from .toolchain import cached_verilog, compile_model, load_library
 from .toolchain.verilog import trace_marked
 
@@ -39,6 +40,9 @@ class RtlEngine:
 
     def process(self, stimulus: Stimulus) -> Response:
         return unpack_response(self._design, *self._simulation.run(pack_stimulus(self._design, stimulus)))
+
+    def begin(self, stimulus: Stimulus) -> RtlPieces:
+        return RtlPieces(self._design, self._simulation.run, stimulus)
 
     def close(self) -> None:
         self._simulation.close()

@@ -15,7 +15,8 @@ from linerelay.golden.stage import Ticks
 from linerelay.golden.wires import Wires
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override, simulate
-from linerelay.sim.relay import Pair, Relay
+from linerelay.sim.pair import Pair
+from linerelay.sim.relay import Relay
 
 DESIGN = Design()
 OTHER_DESIGNS = (Design(12, 14, 14), Design(16, 18, 20))

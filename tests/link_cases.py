@@ -14,6 +14,7 @@ SETTINGS = Settings.model_validate({"line": LINE, "pilot": {"delay_ms": 0.1}})
 DELAY = 102
 """With the core's two registers."""
 LENGTH = 1500
+FLAGS = len(link.REPORT) - 6
 TROUBLE = slice(600, 900)
 
 
@@ -29,8 +30,8 @@ def sender_inputs(at=None, start_us=999_300.0, length=LENGTH):
     """Noise and full-scale words, on a clock that wraps."""
     random = np.random.default_rng(3)
     at = np.arange(5, length, link.PERIOD_SAMPLES) if at is None else at
-    words = np.column_stack([random.integers(-(2**17), 2**17, (len(at), 6)), random.integers(0, 256, len(at))])
-    words[1:3] = [[-(2**17)] * 6 + [0], [2**17 - 1] * 6 + [255]]
+    words = np.column_stack([random.integers(-(2**17), 2**17, (len(at), 6)), random.integers(0, 2, (len(at), FLAGS))])
+    words[1:3] = [[-(2**17)] * 6 + [0] * FLAGS, [2**17 - 1] * 6 + [1] * FLAGS]
     front = random.integers(0, [2**32, 256, 4], (length, 3))
     good = np.ones(length, bool)
     return {"report": Ticks(at, words, length), "front": front, "time": clock_from(start_us, length), "good": good}
@@ -62,7 +63,7 @@ def channel(sent=None, end=0, number=0, delay=DELAY, clock_error_us=0.0):
 def jittered():
     clean = channel()
     at, words = clean.symbol.at, clean.symbol.words
-    shifts = np.sort(np.random.default_rng(4).integers(-4, 5, (len(at) // 28 + 1, 28)))
+    shifts = np.sort(np.random.default_rng(4).integers(-4, 5, (len(at) // link.FRAME_SYMBOLS + 1, link.FRAME_SYMBOLS)))
     shifts[::3], shifts[1::6] = -4, 4
     return clean.with_symbols(at + shifts.ravel()[: len(at)], words)
 
@@ -97,7 +98,7 @@ def failures():
         "cut": (clean.with_symbols(at[~during], words[~during]), "silent"),
         "lost start": (changed(hit, 1, 1), "silent"),
         "flipped bit": (changed(hit + 10, 0, 16), "corrupt"),
-        "flipped check": (changed(hit + 27, 0, 128), "corrupt"),
+        "flipped check": (changed(hit + link.FRAME_SYMBOLS - 1, 0, 128), "corrupt"),
         "false start": (changed(hit + 9, 1, 1), "corrupt"),
         "late": (swapped(channel(delay=DELAY + 40)), "late"),
         "early": (swapped(channel(delay=DELAY - 40)), "late"),

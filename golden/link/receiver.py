@@ -4,11 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats import Design, Words
+from ..formats import SAMPLE_RATE_HZ, Design, Words
 from ..page import Values
-from ..stage import Flags, Hold, Ticks
-from .frame import BODY_SYMBOLS, CAUSES, FRAME_SYMBOLS, FRONT, HEADER, decode
-from .page import PAGE
+from ..ports import SYMBOL
+from ..stage import Flags, Hold, TickDelay, Ticks
+from .frame import (
+    CAUSES,
+    FIELDS,
+    FRAME_SYMBOLS,
+    FRONT,
+    GOOD_FRAMES,
+    HEADER,
+    OLDEST,
+    SHOW_SAMPLES,
+    SILENCE_SAMPLES,
+    STAMP_FRACTION,
+    STAMP_SHIFT,
+    decode,
+    is_intact,
+)
+
+SILENT, CORRUPT, LATE, FAR_TIME_BAD, WRONG_ADDRESS, UNTIMED, ACCEPTED = range(len(CAUSES) + 2)
+"""What may happen on a sample: one of CAUSES, this end's own time being bad, or a good frame."""
 
 
 class Received(NamedTuple):
@@ -25,6 +42,59 @@ class Received(NamedTuple):
     wrong_address: Flags
 
 
+class _Gatherer:
+    """A frame ends on the sample after its last symbol, or on the first symbol of another, which spoils it."""
+
+    def __init__(self) -> None:
+        self._unfinished = Ticks.none(len(SYMBOL), 0)
+
+    def process(self, symbol: Ticks) -> tuple[Words, Flags, Words]:
+        """When each frame ends, whether it does so unspoilt, and the bytes of those that do."""
+        at = np.concatenate([self._unfinished.at, symbol.at])
+        words = np.concatenate([self._unfinished.words, symbol.words])
+        firsts = np.flatnonzero(words[:, 1])
+        following = np.append(at[firsts[1:]], symbol.length)[: len(firsts)]
+        full = np.diff(firsts, append=len(at)) >= FRAME_SYMBOLS
+        ends = np.where(full, at[np.minimum(firsts + FRAME_SYMBOLS, len(at)) - 1] + 1, following)
+        kept = firsts[-1] if len(ends) and ends[-1] == symbol.length else len(at)
+        self._unfinished = Ticks(at[kept:] - symbol.length, words[kept:], 0)
+        whole, done = ends < following, ends < symbol.length
+        return ends[done], whole[done], words[:, 0].astype(np.uint8)[firsts[whole, None] + np.arange(FRAME_SYMBOLS)]
+
+
+class _Health:
+    """Healthy after GOOD_FRAMES accepted frames with nothing else between them."""
+
+    def __init__(self) -> None:
+        self._deadline, self._streak = OLDEST, 0
+        self._raised = np.zeros(len(CAUSES), np.bool_)
+
+    def process(self, ends: Words, verdicts: Words, good: Flags) -> Flags:
+        """A row for `healthy` and one for each cause, from the verdicts on the frames that end."""
+        length = len(good)
+        deadlines = np.append(self._deadline, ends + SILENCE_SAMPLES)
+        silences = deadlines[deadlines < np.append(ends, length)]
+        self._deadline = max(deadlines[-1] - length, 0)
+        lapses = np.flatnonzero(~good & np.append(True, good[:-1]))
+        at = np.concatenate([ends, silences, lapses])
+        order = np.argsort(at, kind="stable")
+        events = np.concatenate([verdicts, np.full(len(silences), SILENT), np.full(len(lapses), UNTIMED)])[order]
+
+        # Column 0 is the state before the block, and column n the state after its n-th event.
+        numbers = np.arange(len(events) + 1)
+        broken = np.maximum.accumulate(
+            np.append(-self._streak, np.where(events == ACCEPTED, -GOOD_FRAMES, numbers[1:]))
+        )
+        healthy = numbers - broken >= GOOD_FRAMES
+        happens = np.column_stack([self._raised, events == np.arange(len(CAUSES))[:, None]])
+        latest = np.maximum.accumulate(np.vstack([healthy, happens]) * (numbers + 1), axis=1)
+        states = np.vstack([healthy, latest[1:] > latest[0]])
+        self._streak, self._raised = min(numbers[-1] - broken[-1], GOOD_FRAMES), states[1:, -1]
+        changes = np.flatnonzero((states[:, 1:] != states[:, :-1]).any(axis=0))
+        lengths = np.diff(at[order][changes] + 1, prepend=0, append=length)
+        return np.repeat(states[:, np.append(0, changes + 1)], lengths, axis=1)
+
+
 class LinkReceiver:
     """Judges a frame at the sample after its last symbol. `far`, `healthy` and the causes show that at the next.
 
@@ -32,23 +102,36 @@ class LinkReceiver:
     """
 
     def __init__(self, design: Design, words: Values) -> None:
-        from . import kernel
-
-        self._receive = kernel.receive
-        self._state = kernel.first_state()
-        self._body = np.zeros(BODY_SYMBOLS, np.uint8)
-        self._settings = [int(words[register.name]) for register in PAGE.registers[1:]]
-        self._front = Hold()
+        self._address, self._earliest, self._latest = words["far_address"], words["earliest"], words["latest"]
+        self._gatherer, self._health = _Gatherer(), _Health()
+        self._delay, self._front = TickDelay(1), Hold()
+        self._stamped_at = -OLDEST
 
     def process(self, symbol: Ticks, time: Words, good: Flags) -> Received:
-        most = len(symbol.at) // FRAME_SYMBOLS + 2
-        at, bodies = np.empty(most, np.int64), np.empty((most, BODY_SYMBOLS), np.uint8)
-        age, flags = np.empty(symbol.length, np.int64), np.empty((1 + len(CAUSES), symbol.length), np.bool_)
-        inputs = [np.ascontiguousarray(part, np.int64) for part in (symbol.at, symbol.words, np.ravel(time))]
-        trusted = np.ascontiguousarray(np.ravel(good), np.bool_)
-        if not len(time) == len(good) == symbol.length:
+        time, good, length = np.ravel(time), np.ravel(good).astype(np.bool_, copy=False), symbol.length
+        if not len(time) == len(good) == length:
             raise ValueError("symbol, time and good must cover the same samples")
-        count = self._receive(self._state, self._body, *self._settings, *inputs, trusted, at, bodies, age, flags)
-        fields = decode(bodies[:count])
-        far = Ticks(at[:count], fields[:, len(HEADER) : -len(FRONT)], symbol.length)
-        return Received(far, self._front.process(far.carrying(fields[:, -len(FRONT) :])), age, *flags)
+        ends, whole, frames = self._gatherer.process(symbol)
+        fields, judged = decode(frames), ends[whole]
+        stamp, address, far_good = fields[:, : len(HEADER)].T
+        apart = (time[judged].astype(np.int64) >> STAMP_SHIFT) - stamp
+        ages = ((apart >> STAMP_FRACTION - 1) + 1 >> 1) + SHOW_SAMPLES + SAMPLE_RATE_HZ * (apart < 0)
+        late = (ages < self._earliest) | (ages > self._latest)
+        verdicts = np.full(len(ends), CORRUPT)
+        verdicts[whole] = np.select(
+            [~is_intact(frames), address != self._address, far_good == 0, ~good[judged], late],
+            [CORRUPT, WRONG_ADDRESS, FAR_TIME_BAD, UNTIMED, LATE],
+            ACCEPTED,
+        )
+        taken = verdicts[whole] == ACCEPTED
+        accepted = self._delay.process(Ticks(judged[taken], np.column_stack([fields, ages])[taken], length))
+        far = accepted.carrying(accepted.words[:, len(HEADER) : len(FIELDS) - len(FRONT)])
+        front = self._front.process(accepted.carrying(accepted.words[:, -1 - len(FRONT) : -1]))
+        age = self._age(accepted.at + 1, accepted.words[:, -1], length)
+        return Received(far, front, age, *self._health.process(ends, verdicts, good))
+
+    def _age(self, shown: Words, ages: Words, length: int) -> Words:
+        """It counts on from each frame's age at the sample that first shows it."""
+        stamped_at = np.append(self._stamped_at, shown - ages)
+        self._stamped_at = stamped_at[-1] - length
+        return np.minimum(np.arange(length) - np.repeat(stamped_at, np.diff(shown, prepend=0, append=length)), OLDEST)

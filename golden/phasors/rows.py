@@ -10,8 +10,9 @@ from ..settings import Settings
 from ..settings.phasors import ROW_TAPS
 from ..stage import Field, TickDelay, Ticks
 from .estimators import rows
-from .sampler import NAMES, sample_format
+from .sampler import NAMES, Sampler, sample_format
 
+START = Sampler.due
 LATENCY = 116
 ROWS = ("voltage_real", "voltage_imaginary", "current_real", "current_imaginary")
 

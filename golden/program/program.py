@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from ..stage import Field, TickDelay, Ticks
 from .equations import Equations
 from .outputs import ProgramOutputs
 from .parameters import Element, Parameter
-from .steps import FLAG, FRACTION_BITS, ONE, WORD, WORD_BITS, Format
+from .steps import FLAG, FRACTION_BITS, WORD, WORD_BITS, Format
+
+if TYPE_CHECKING:
+    from .kernel import Kernel
 
 
 def _field(name: str, form: Format) -> Field:
@@ -84,34 +87,26 @@ def _record(program: Program, design: Design) -> Equations:
     return equations
 
 
+@cache
+def _compiled(program: Program, design: Design) -> "Kernel":
+    from .kernel import Kernel
+
+    return Kernel(program.equations(design))
+
+
 class Evaluator:
     """Runs a program's steps in the order in which they were written."""
 
     def __init__(self, program: Program, design: Design, words: Values) -> None:
-        from .kernel import run
-
         equations = program.equations(design)
-        slots = np.zeros(equations.slots, design.dtype)
-        slots[: len(program.parameters)] = [words[name] for name in program.parameters]
-        slots[list(equations.constants.values())] = design.quantize(np.array(list(equations.constants)) * ONE)
-        depths = np.array(equations.depths, np.int64)
-        outputs = [(slot, form.shift, form.bits) for slot, form in equations.outputs.values()]
-        self._run, self._dtype = run, design.dtype
-        self._machine = (
-            np.array(equations.steps, np.int64),
-            slots,
-            np.array(list(equations.states.items()), np.int64).reshape(-1, 2),
-            np.array([form.shift for form in equations.inputs.values()], np.int64),
-            np.array(outputs, np.int64),
-            np.zeros((len(depths), depths.max(initial=1)), design.dtype),
-            depths,
-            equations.history_format.shift,
-            equations.history_format.bits,
-        )
+        self._kernel = _compiled(program, design)
+        self._slots = np.zeros(equations.slots, design.dtype)
+        self._slots[: len(program.parameters)] = [words[name] for name in program.parameters]
+        self._histories = np.zeros(sum(equations.depths), design.dtype)
         self._ticks = 0
         self._delay = TickDelay(program.latency)
 
     def process(self, start: Ticks) -> Ticks:
-        results = self._run(np.ascontiguousarray(start.words, self._dtype), self._ticks, *self._machine)
+        results = self._kernel.run(start.words, self._slots, self._histories, self._ticks)
         self._ticks += len(start.at)
         return self._delay.process(start.carrying(results))

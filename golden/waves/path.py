@@ -37,8 +37,8 @@ def flags(ticks: Ticks) -> Flags:
     return valid
 
 
-class WavePath:
-    """From six samples a microsecond to fronts, verdicts and the front log. `words` are those of `PAGE`."""
+class OneEnd:
+    """From six samples a microsecond to all that needs no far end. `words` are those of `PAGE`."""
 
     def __init__(self, design: Design, words: Values) -> None:
         self._design, self._enabled = design, words["enabled"]
@@ -46,26 +46,22 @@ class WavePath:
         self._sequence, self._spikes, self._timer = SequenceFilter(words), Spikes(design, words), EchoTimer(words)
         self._smoother, self._strength = Smoother(design), Strength(design, words)
         self._peaks, self._stamper = Peaks(design, words), Stamper()
-        self._ends, self._recorder = TwoEnds(words), Recorder(design, words)
+        self._recorder = Recorder(design, words)
 
-    def process(self, samples: Words, time: Words, far_front: Words, link_healthy: Flags) -> WaveOutputs:
-        """`samples` has six columns and `far_front` those of `FRONT`; `time` and `link_healthy` are flat."""
+    def process(self, samples: Words, time: Words) -> tuple[Words, Ticks, Flags, Flags]:
+        """The first four of `WaveOutputs`."""
         length = len(samples)
         if not self._enabled:
             entry = Ticks.none(5, length).carrying(np.zeros((0, 5), self._design.dtype))
-            return WaveOutputs(np.zeros((length, 3), np.int64), entry, *np.zeros((4, length), np.bool_))
+            return np.zeros((length, 3), np.int64), entry, np.zeros(length, np.bool_), np.zeros(length, np.bool_)
         samples = samples.astype(self._design.dtype, copy=False)
-        inputs: list[Words] = [samples, time, far_front, link_healthy.astype(np.bool_)]
         if length <= CHUNK_SAMPLES:
-            return self._chunk(*inputs)
-        chunks = [
-            self._chunk(*(signal[first : first + CHUNK_SAMPLES] for signal in inputs))
-            for first in range(0, length, CHUNK_SAMPLES)
-        ]
-        fronts, entries, *verdicts = zip(*chunks, strict=True)
-        return WaveOutputs(np.concatenate(fronts), Ticks.join(list(entries)), *map(np.concatenate, verdicts))
+            return self._chunk(samples, time)
+        chunks = [slice(first, first + CHUNK_SAMPLES) for first in range(0, length, CHUNK_SAMPLES)]
+        fronts, entries, seen, inside = zip(*(self._chunk(samples[rows], time[rows]) for rows in chunks), strict=True)
+        return np.concatenate(fronts), Ticks.join(list(entries)), np.concatenate(seen), np.concatenate(inside)
 
-    def _chunk(self, samples: Words, time: Words, far_front: Words, link_healthy: Flags) -> WaveOutputs:
+    def _chunk(self, samples: Words, time: Words) -> tuple[Words, Ticks, Flags, Flags]:
         listening, armed = self._warmup.process(len(samples))
         modes = self._modes.process(samples)
         spikes = self._spikes.process(self._sequence.process(modes), armed)
@@ -75,4 +71,16 @@ class WavePath:
         front, stamped = self._stamper.process(peaks, spikes, time)
         front_seen = flags(peaks)
         entry = self._recorder.process(pairs, stamped, front_seen, timer)
-        return WaveOutputs(front, entry, front_seen, flags(timer), *self._ends.process(front, far_front, link_healthy))
+        return front, entry, front_seen, flags(timer)
+
+
+class WavePath:
+    """`OneEnd`, and the comparison of its fronts with the far end's."""
+
+    def __init__(self, design: Design, words: Values) -> None:
+        self._own, self._ends = OneEnd(design, words), TwoEnds(words)
+
+    def process(self, samples: Words, time: Words, far_front: Words, link_healthy: Flags) -> WaveOutputs:
+        """`samples` has six columns and `far_front` those of `FRONT`; `time` and `link_healthy` are flat."""
+        own = self._own.process(samples, time)
+        return WaveOutputs(*own, *self._ends.process(own[0], far_front, link_healthy.astype(np.bool_)))

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ...golden.formats import SAMPLE_RATE_HZ, Words
 from ...golden.protection.selection import FAULT_TYPES
-from ...golden.trip import CONDITIONS, RULES
+from ...golden.trip import RULES
+from ...golden.trip_logic import read_log
 
 ENDINGS = {"link_healthy": "link_lost", "time_good": "time_lost"}
 """The states whose end is an event too."""
@@ -34,12 +35,7 @@ class Timeline:
 
     @classmethod
     def of(cls, log: Words) -> "Timeline":
-        times, _, types, element, trip, elements, conditions = log.astype(np.int64).T
-        states = {
-            name: word >> bit & 1 > 0
-            for word, names in ((conditions, CONDITIONS), (elements, RULES), (trip, ["trip"]))
-            for bit, name in enumerate(names)
-        }
+        times, (types, element, states) = log[:, 0].astype(np.int64), read_log(log)
         return cls(times, states, [FAULT_TYPES[code] for code in types], [(None, *RULES)[code] for code in element])
 
     def rises_us(self, name: str) -> NDArray[np.int64]:

@@ -8,7 +8,8 @@ from ...golden.registers import Configuration, configure
 from ...golden.settings import Settings
 from ...golden.settings.protection import Element
 from ...sim.engine import Engine
-from ...sim.relay import Logs, Pair, Relay
+from ...sim.pair import Pair
+from ...sim.relay import Logs, Relay
 from ..records.feed import Feed, Playback, Stretch
 
 BLOCK_SAMPLES = 1 << 15
@@ -68,7 +69,7 @@ def play(
                 if playback.remote and first < stop:
                     run(local.process, done, first, stretch)
                     with ExitStack() as far_stack:
-                        pair = Pair(local, start(far_stack, 1, playback.remote, first), settings)
+                        pair = Pair(local, start(far_stack, 1, playback.remote, first), settings, threads=True)
                         run(pair.process, first, stop, stretch, far)
                     done = stop
             run(local.process, done, stretch.stop, stretch)

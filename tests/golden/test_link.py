@@ -1,5 +1,3 @@
-import subprocess
-import sys
 import zlib
 from itertools import pairwise
 
@@ -9,9 +7,20 @@ import pytest
 from linerelay.golden import link
 from linerelay.golden.errors import InputError
 from linerelay.golden.formats import Design
-from linerelay.golden.link.frame import CAUSES
-from linerelay.golden.stage import Hold, Ticks
-from tests.link_cases import DELAY, LENGTH, SETTINGS, TROUBLE, channel, failures, jittered, link_words, sender_inputs
+from linerelay.golden.link.frame import CAUSES, FIELDS, body_symbols
+from linerelay.golden.stage import Field, Hold, Ticks
+from tests.link_cases import (
+    DELAY,
+    FLAGS,
+    LENGTH,
+    SETTINGS,
+    TROUBLE,
+    channel,
+    failures,
+    jittered,
+    link_words,
+    sender_inputs,
+)
 
 FAILURES = failures()
 
@@ -22,7 +31,7 @@ def test_the_frame_is_as_documented():
     assert symbol.at[:29].tolist() == [*range(7, 35), 47]
     assert symbol.words[:29, 1].tolist() == [1, *[0] * 27, 1]
     values = [999_305 * 16, 7, 1, *sent["report"].words[0].tolist(), *sent["front"][5].tolist()]
-    starts = [0, 24, 33, 34, 52, 70, 88, 106, 124, 142, 150, 182, 190, 192]
+    starts = [0, 24, 33, 34, 52, 70, 88, 106, 124, *range(142, 151), 182, 190, 192]
     body = sum(value % 2 ** (b - a) << a for value, (a, b) in zip(values, pairwise(starts), strict=True))
     body = body.to_bytes(24, "little")
     assert bytes(symbol.words[:28, 0].tolist()) == body + zlib.crc32(body).to_bytes(4, "little")
@@ -94,7 +103,7 @@ def test_blocks_may_be_cut_anywhere_and_floats_are_rounded():
 
     sent = sender_inputs(np.cumsum([1, 40, 3, 27, 28, 29, 1] * 10))
     whole = link.LinkSender(Design(), link_words(0)).process(**sent)
-    sent["report"] = sent["report"].carrying(sent["report"].words + np.array([0.3, -0.4, 0, 0, 0, 0.49, 0]))
+    sent["report"] = sent["report"].carrying(sent["report"].words + np.array([0.3, -0.4, 0, 0, 0, 0.49, *[0] * FLAGS]))
     pairs = [(in_blocks(link.LinkSender(Design(rounds=False), link_words(0)), sent), whole)]
     broken = FAILURES["cut"][0]
     blocks = in_blocks(link.LinkReceiver(Design(), link_words(1)), vars(broken))
@@ -112,6 +121,8 @@ def test_a_bad_address_is_refused(end, number):
         link.configure(SETTINGS, end, number)
 
 
-def test_the_pages_load_without_numba():
-    code = "import sys, linerelay.golden.link, linerelay.golden.clock; sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_a_frame_grows_with_its_fields_until_the_period_is_full():
+    more = [*[Field("flag", 1)] * 24, Field("transfer_trips", 4), Field("echo", 24), Field("held", 14)]
+    assert body_symbols([*FIELDS[:9], *[Field("flag", 1)] * 8, *link.FRONT, *more]) == 33
+    with pytest.raises(ValueError, match="have 273 bits"):
+        body_symbols([Field("flag", 1)] * 273)

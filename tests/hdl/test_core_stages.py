@@ -8,13 +8,12 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from linerelay.golden import decimator, frontend, trip
+from linerelay.golden import decimator, frontend, trip, trip_logic
 from linerelay.golden.clock import TIME_BITS
 from linerelay.golden.phasors import recorder, rows
 from linerelay.golden.ports import codes
-from linerelay.golden.programs import PROTECTION
 from linerelay.golden.settings.phasors import ROW_TAPS, GatewareEstimator, Phasors
-from linerelay.golden.stage import Field
+from linerelay.golden.stage import Field, Ticks
 from linerelay.hdl.core import stages
 from linerelay.hdl.decimator import Decimator
 from linerelay.hdl.frontend import FrontEnd
@@ -75,7 +74,7 @@ def row_cases(design, random):
         return Case({"start": start}, {"result": result}, writes=page.writes(words), name=name)
 
     fault = run("inside", design)
-    samples = fault.wires.gated("sampler", "due", columns).words[-ticks:]
+    samples = fault.wires.gated(rows.START, columns).words[-ticks:]
     own = np.hanning(ROW_TAPS - 1) * np.exp(-2j * np.pi * np.arange(ROW_TAPS - 1) / 32)
     for number, estimator in enumerate(get_args(GatewareEstimator)):
         given = {"real_row": tuple(own.real), "imaginary_row": tuple(own.imag)} if estimator == "rows" else {}
@@ -99,7 +98,7 @@ def row_cases(design, random):
 def recorder_cases(design, random):
     columns = recorder.input_fields(design)
     for name, words in (
-        ("fault", run("inside", design).wires.gated(PROTECTION.name, "logs", columns).words),
+        ("fault", run("inside", design).wires.gated(recorder.START, columns).words),
         ("steps", steps(random, columns, 40, 2)),
         ("noise", noise(random, columns, 200)),
     ):
@@ -110,28 +109,29 @@ def recorder_cases(design, random):
 def trip_cases(design, random):
     def case(name, flags, fault_type, words, resets):
         time, reset = random.integers(0, 1 << TIME_BITS, len(flags)), random.random(len(flags)) < resets
-        decision = trip.TripLogic(design, words).process(flags, fault_type, time, reset)
+        given = Ticks(np.arange(len(flags)), np.column_stack([flags, fault_type]), len(flags))
+        decision = trip_logic.TripLogic(design, words).process(given, time, reset)
         inputs = {"flags": flags, "fault_type": fault_type, "time": time, "reset_trip": reset}
         return Case(inputs, decision._asdict(), words, name=name)
 
     for event in EVENTS:
         seen = run(event)
-        length = len(seen.stimulus.codes)
-        flags, fault_type = (seen.wires.packed(names, length)[::5] for names in (trip.FLAGS, ["protection.fault_type"]))
-        yield case(event, flags, fault_type, seen.configuration.words(design, trip.PAGE), 0.001)
+        rows = seen.wires.changes(trip_logic.INPUTS).words.astype(np.int8).repeat(3, axis=0)
+        yield case(event, rows[:, :-1], rows[:, -1], seen.configuration.words(design, trip.PAGE), 0.01)
 
     # Each element with each flag turned over in its turn, and nothing in between.
-    needs, bits = np.array([trip.mask(rule.needs) for rule in trip.RULES.values()]), 1 << np.arange(len(trip.FLAGS))
-    turned = np.ravel((needs[:, None] ^ bits)[..., None] * [1, 0])
-    made = case("each flag", turned, 0 * turned, {"elements": 0xFFFF}, 0.9)
-    assert set(made.outputs["entry"].words[:, 2]) == set(range(len(needs) + 1))
+    needs = np.array([[flag in rule.needs for flag in trip.FLAGS] for rule in trip.RULES.values()])
+    count, every = len(trip.FLAGS), (1 << trip.PAGE.registers[0].bits) - 1
+    turned = ((needs[:, None] ^ np.eye(count, dtype=bool))[:, :, None] & [[True], [False]]).reshape(-1, count)
+    made = case("each flag", turned, np.zeros(len(turned), int), {"elements": every}, 0.9)
+    assert set(trip_logic.read_log(made.outputs["entry"].words)[1]) == set(range(len(needs) + 1))
     yield made
-    for enabled in (0, 0xFFFF, *random.integers(0, 1 << 16, 3).tolist()):
-        flags = np.bitwise_or.reduce(random.choice(needs, (1000, 3)) * (random.random((1000, 3)) < 0.15), axis=1)
-        flags ^= (random.random((1000, len(bits))) < 0.02) @ bits
-        lasting = random.integers(1, 4, 1000)
-        fault_type = np.repeat(random.integers(0, 16, 1000), random.integers(1, 30, 1000))[: lasting.sum()]
-        yield case(f"noise, elements {enabled:x}", np.repeat(flags, lasting), fault_type, {"elements": enabled}, 0.1)
+    for enabled in (0, every, *random.integers(0, every, 3).tolist()):
+        flags = (random.choice(needs, (1000, 3)) & (random.random((1000, 3, 1)) < 0.15)).any(axis=1)
+        flags ^= random.random((1000, count)) < 0.02
+        flags = np.repeat(flags, random.integers(1, 4, 1000), axis=0)
+        fault_type = np.repeat(random.integers(0, 16, 1000), random.integers(1, 30, 1000))[: len(flags)]
+        yield case(f"noise, elements {enabled:x}", flags, fault_type, {"elements": enabled}, 0.1)
 
 
 BENCHES = {

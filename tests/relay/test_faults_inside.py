@@ -9,7 +9,8 @@ from linerelay import replay
 from linerelay.golden.core import Core
 from linerelay.golden.protection.selection import FAULT_TYPES
 from linerelay.golden.registers import configure
-from linerelay.sim.relay import Pair, Relay
+from linerelay.sim.pair import Pair
+from linerelay.sim.relay import Relay
 from tests.relay.rig import DESIGN, DIFFERENTIALS, alone, assert_still, case, event, fault, linked, samples
 
 TYPES = FAULT_TYPES[1:]

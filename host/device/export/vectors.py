@@ -1,5 +1,6 @@
 """A fault, as the words at the ports of the golden core."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ....golden.formats import Design
 from ....golden.ports import ENTRY_BITS, LOGS, SYMBOL
 from ....golden.registers import configure, image
 from ....golden.signals import Limbs, Response, Stimulus, pack, pack_stimulus
+from ....golden.stage import Ticks
 from .registers import port_fields
 
 _SHORT_FAULT = {"events.0.at_s": 0.05, "duration_s": 0.1}
@@ -28,13 +30,22 @@ def fault_vectors(design: Design) -> Vectors:
     """The near end of the example fault, with its time pulse and what the far relay sends it."""
     from ....sim import scenarios
     from ....sim.grid import override, simulate
-    from ....sim.relay import Pair, Relay
+    from ....sim.pair import Pair
+    from ....sim.relay import Relay
 
     blocks: list[tuple[Stimulus, Response]] = []
 
     class Watched(Core):
-        def process(self, stimulus: Stimulus) -> Response:
-            blocks.append((stimulus, super().process(stimulus)))
+        def draft(self, stimulus: Stimulus) -> Ticks:
+            self.given = stimulus
+            return super().draft(stimulus)
+
+        def attempt(self, symbols: Ticks) -> Ticks:
+            self.given = replace(self.given, symbols=symbols)
+            return super().attempt(symbols)
+
+        def finish(self) -> Response:
+            blocks.append((self.given, super().finish()))
             return blocks[-1][1]
 
     scenario = override(scenarios.load("example"), _SHORT_FAULT)

@@ -58,11 +58,13 @@ class Comparison:
         results = case.run(self.design, taps[0]), case.run(exact_design, taps[2])
         case.run(exact_design, taps[1], rounds_codes=True)
         for fixed, converted, exact in zip(*taps, strict=True):
-            differing = fixed.flags ^ exact.flags
-            self._compared_us += len(differing)
+            one, other = fixed.flags, exact.flags
+            at = np.union1d(one.at, other.at)
+            differing = one.standing(at) != other.standing(at)
+            self._compared_us += one.length
             for stage in DECIDING:
-                mask = sum(1 << bit for bit, name in enumerate(trip.FLAGS) if name.startswith(f"{stage}."))
-                self._differing_us[stage] += int(np.count_nonzero(differing & mask))
+                own = differing[:, [flag.stage == stage for flag in trip.FLAGS]].any(axis=1)
+                self._differing_us[stage] += int(np.diff(at, append=one.length)[own].sum())
             for signals in zip(fixed.signals(), converted.signals(), exact.signals(), strict=True):
                 self._add(*signals)
         return results

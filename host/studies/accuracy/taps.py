@@ -47,18 +47,30 @@ class Tap:
         self._design, self._configuration, self._rounds_codes = design, configuration, rounds_codes
         self._core = Core(design, configuration)
         self._ticks: dict[str, list[Ticks]] = {name: [] for name in _KEPT}
-        self._levels: dict[str, list[Words]] = {name: [] for name in ("codes", "samples", "flags", "periods")}
+        self._levels: dict[str, list[Words]] = {name: [] for name in ("codes", "samples", "periods")}
+        self._flags: list[Ticks] = []
 
     def process(self, stimulus: Stimulus) -> Response:
+        self.draft(stimulus)
+        self.attempt(stimulus.symbols)
+        return self.finish()
+
+    def draft(self, stimulus: Stimulus) -> Ticks:
         if self._rounds_codes:
             stimulus = replace(stimulus, codes=np.rint(stimulus.codes))
-        response, wires = self._core.process(stimulus), self._core.wires
+        self._levels["codes"].append(stimulus.codes)
+        return self._core.draft(stimulus)
+
+    def attempt(self, symbols: Ticks) -> Ticks:
+        return self._core.attempt(symbols)
+
+    def finish(self) -> Response:
+        response, wires = self._core.finish(), self._core.wires
         for stage, names in _KEPT.items():
             ticks = wires.ticks[stage]
             self._ticks[stage].append(ticks.carrying(wires.read([f"{stage}.{name}" for name in names], ticks.at)))
-        self._levels["codes"].append(stimulus.codes)
         self._levels["samples"].append(wires.levels["front_end.samples"])
-        self._levels["flags"].append(wires.packed(trip.FLAGS, len(stimulus.codes)))
+        self._flags.append(wires.changes(trip.FLAGS))
         self._levels["periods"].append(wires.read(["increments.period"], wires.ticks["decimator"].at)[:, 0])
         return response
 
@@ -66,9 +78,9 @@ class Tap:
         """What it kept stays."""
 
     @property
-    def flags(self) -> Words:
-        """A word a sample, with the bits of `trip.FLAGS`."""
-        return np.concatenate(self._levels["flags"])
+    def flags(self) -> Ticks:
+        """A row of `trip.FLAGS` for each change."""
+        return Ticks.join(self._flags)
 
     def _pair(self, signal: Signal, unit_word: float | None) -> Iterator[Signal]:
         """Its voltages and its currents, from words that read `unit_word` at a converter's full scale."""

@@ -1,0 +1,162 @@
+"""Two relays joined by a link.
+
+What an end sends depends on what it received, so neither can run ahead of the other by more than the link's delay.
+Stepping both in blocks so short is exact, and slow. The two other ways here give the same bits.
+"""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..golden.formats import SAMPLE_RATE_HZ
+from ..golden.ports import SYMBOL
+from ..golden.settings import Settings
+from ..golden.signals import Response, Stimulus
+from ..golden.stage import Flags, Ticks
+from .relay import Primary, Relay
+
+BLOCK_SAMPLES = 1 << 15
+"""The most that is worked on at once. It bounds the memory, and what a wrong guess at the far end's flags costs."""
+
+
+@runtime_checkable
+class Drafting(Protocol):
+    """An engine that can try a block again with other symbols, as `golden.core.Core` describes."""
+
+    def draft(self, stimulus: Stimulus) -> Ticks: ...
+
+    def attempt(self, symbols: Ticks) -> Ticks: ...
+
+    def finish(self) -> Response: ...
+
+
+class Pieces(Protocol):
+    """A block under way. Its symbols are words, one a sample: zero for none, or else a 1 with SYMBOL above it."""
+
+    def run(self, first: int, symbols: NDArray[Any]) -> NDArray[Any]:
+        """What is sent while these come in, from the sample `first` on."""
+
+    def finish(self) -> Response: ...
+
+
+@runtime_checkable
+class Piecewise(Protocol):
+    """An engine that takes a block's samples at once, and its symbols piece by piece."""
+
+    def begin(self, stimulus: Stimulus) -> Pieces: ...
+
+
+class Fibre:
+    """One direction of the link."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.delay = round(settings.link_delay_s * SAMPLE_RATE_HZ)
+        self.flying = Ticks.none(len(SYMBOL), self.delay)
+
+    def arriving(self, sent: Ticks) -> Ticks:
+        """What comes out while these go in."""
+        return Ticks.join([self.flying, sent]).cut(0, sent.length)
+
+    def send(self, sent: Ticks) -> None:
+        gone = max(sent.length - self.delay, 0)
+        self.flying = Ticks.join([self.flying, sent.cut(gone, self.delay)]).cut(sent.length - gone, self.delay)
+
+
+def _processors() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Pair:
+    """Two relays in step. `process` takes blocks of any length, and gives each end's trip output.
+
+    `threads` lets each end's gateware have a processor. Leave it off where other work already fills them.
+    """
+
+    def __init__(self, local: Relay, remote: Relay, settings: Settings, threads: bool = False) -> None:
+        self.local, self.remote = local, remote
+        self.outward, self.inward = Fibre(settings), Fibre(settings)
+        self._threads = threads and _processors() > 1
+
+    def process(self, local: Primary, remote: Primary) -> tuple[Flags, Flags]:
+        relays, trips = (self.local, self.remote), np.zeros((2, len(local)), np.bool_)
+        block, run = self.inward.delay, self._step
+        for kind, way in ((Drafting, self._relax), (Piecewise, self._interleave)):
+            if all(isinstance(relay.engine, kind) for relay in relays):
+                block, run = BLOCK_SAMPLES, way
+        for first in range(0, len(local), block):
+            rows, length = slice(first, first + block), min(block, len(local) - first)
+            # Of a long block's symbols, these are only the first.
+            coming = [Ticks.join([fibre.flying, Ticks.none(len(SYMBOL), length)]) for fibre in self._to_each]
+            stimuli = [
+                relay.stimulus(samples[rows], symbols.cut(0, length))
+                for relay, samples, symbols in zip(relays, (local, remote), coming, strict=True)
+            ]
+            for end, response in enumerate(run([relay.engine for relay in relays], stimuli)):
+                relays[end].take(response)
+                self._to_each[1 - end].send(response.symbols)
+                trips[end, rows] = response.trip
+        return trips[0], trips[1]
+
+    @property
+    def _to_each(self) -> tuple[Fibre, Fibre]:
+        return self.inward, self.outward
+
+    def _step(self, engines: Sequence[Any], stimuli: Sequence[Stimulus]) -> list[Response]:
+        return [engine.process(stimulus) for engine, stimulus in zip(engines, stimuli, strict=True)]
+
+    def _relax(self, engines: Sequence[Any], stimuli: Sequence[Stimulus]) -> list[Response]:
+        """Each end hears the other's latest attempt, until neither has anything new to hear.
+
+        An attempt is right for at least one delay longer than what it heard, so this ends, and at the one true answer.
+        It takes one attempt each while no flag that is sent changes, and one more for each exchange of flags.
+        """
+        sent = [engine.draft(stimulus) for engine, stimulus in zip(engines, stimuli, strict=True)]
+        heard: list[Ticks | None] = [None, None]
+        while heard[0] is not sent[1] or heard[1] is not sent[0]:
+            for end in (0, 1):
+                if heard[end] is not sent[1 - end]:
+                    heard[end] = sent[1 - end]
+                    sent[end] = engines[end].attempt(self._to_each[end].arriving(sent[1 - end]))
+        return [engine.finish() for engine in engines]
+
+    def _interleave(self, engines: Sequence[Any], stimuli: Sequence[Stimulus]) -> list[Response]:
+        """On two threads a piece is half of the delay, so that an end waits only once it is a whole piece ahead."""
+        delay, length = self.inward.delay, len(stimuli[0].codes)
+        ahead = 2 if self._threads and delay > 1 else 1
+        firsts = range(0, length, delay // ahead)
+        blocks: list[Pieces] = [engine.begin(stimulus) for engine, stimulus in zip(engines, stimuli, strict=True)]
+        lines = np.zeros((2, delay + length), np.uint32)
+        for line, fibre in zip(lines, self._to_each, strict=True):
+            line[fibre.flying.at] = 1 + fibre.flying.words @ [2, 2 << SYMBOL[0].bits]
+
+        def piece(end: int, first: int) -> None:
+            stop = min(first + firsts.step, length)
+            lines[1 - end, delay + first : delay + stop] = blocks[end].run(first, lines[end, first:stop])
+
+        done: list[SimpleQueue[bool]] = [SimpleQueue(), SimpleQueue()]
+
+        def whole(end: int) -> None:
+            try:
+                for number, first in enumerate(firsts):
+                    if number >= ahead and not done[1 - end].get():
+                        return
+                    piece(end, first)
+                    done[end].put(True)
+            finally:
+                done[end].put(False)
+
+        if self._threads:
+            with ThreadPoolExecutor(1) as pool:
+                remote = pool.submit(whole, 1)
+                whole(0)
+                remote.result()
+        else:
+            for first in firsts:
+                piece(0, first)
+                piece(1, first)
+        return [block.finish() for block in blocks]
