@@ -10,6 +10,7 @@ from .formats import Design, Words
 from .outputs import Far, Link, Near, Time, Waves
 from .phasors import recorder
 from .ports import STAMP_BITS
+from .programs import RECORDS
 from .registers import Configuration
 from .signals import Response, Stimulus
 from .stage import Flags, TickDelay, Ticks
@@ -123,7 +124,7 @@ class Core:
         return self._symbols
 
     def _decide(self) -> Response:
-        recorded = self._recorder.process(self.wires.gated(recorder.START, recorder.input_fields(self._design)))
+        recorded = self._recorder.process(self.wires.gated(RECORDS, recorder.input_fields(self._design)))
         decision = self._trip_logic.process(self.wires.changes(INPUTS), self._local[1], self._reset)
         logs = [self._stamped(entries) for entries in (decision.entry, self._fronts, recorded)]
         self._samples += len(self._reset)

@@ -6,6 +6,10 @@ from .fast import differential, direction, increments, monitor, zone
 from .phasors import sampler
 from .program import Program
 from .protection import program as protection
+from .protection.declared import Protection
+
+RECORDS = Protection.logs
+"""Starts the phasor recorder. Its stage has the outputs that `recorder.input_fields` names."""
 
 FIRST_ADDRESS = 0x400
 """The programs' pages lie above all those whose addresses are fixed."""

@@ -8,9 +8,9 @@ from amaranth.lib import wiring
 from ..golden import trip
 from ..golden.core import FAR
 from ..golden.formats import CLOCKS_PER_SAMPLE, Design
-from ..golden.phasors import recorder, rows
+from ..golden.phasors import rows
 from ..golden.ports import LOGS, STAMP_BITS
-from ..golden.programs import PROGRAMS
+from ..golden.programs import PROGRAMS, RECORDS
 from ..golden.settings import CHANNELS
 from .clock import Clock
 from .decimator import Decimator
@@ -144,7 +144,7 @@ class Core(wiring.Component):
             m.d.comb += start.valid.eq(stages[program.start].result.valid)
             for (member, _), name in zip(start.payload.shape(), program.equations(self._design).inputs, strict=True):
                 m.d.comb += start.payload[member].eq(output(name))
-        for name, flag in (("rows", rows.START), ("recorder", recorder.START)):
+        for name, flag in (("rows", rows.START), ("recorder", RECORDS)):
             start, source = stages[name].start, flag.stage
             m.d.comb += start.valid.eq(stages[source].result.valid & output(flag))
             m.d.comb += [start.payload[member].eq(output(f"{source}.{member}")) for member, _ in start.payload.shape()]

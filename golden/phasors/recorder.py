@@ -3,12 +3,8 @@
 import numpy as np
 
 from ..formats import Design
-from ..protection.declared import Protection
 from ..settings import CHANNELS
 from ..stage import Field, TickDelay, Ticks
-
-START = Protection.logs
-"""Its stage has the outputs that `input_fields` names."""
 
 
 def input_fields(design: Design) -> tuple[Field, ...]:

@@ -12,6 +12,7 @@ from linerelay.golden import decimator, frontend, trip, trip_logic
 from linerelay.golden.clock import TIME_BITS
 from linerelay.golden.phasors import recorder, rows
 from linerelay.golden.ports import codes
+from linerelay.golden.programs import RECORDS
 from linerelay.golden.settings.phasors import ROW_TAPS, GatewareEstimator, Phasors
 from linerelay.golden.stage import Field, Ticks
 from linerelay.hdl.core import stages
@@ -98,7 +99,7 @@ def row_cases(design, random):
 def recorder_cases(design, random):
     columns = recorder.input_fields(design)
     for name, words in (
-        ("fault", run("inside", design).wires.gated(recorder.START, columns).words),
+        ("fault", run("inside", design).wires.gated(RECORDS, columns).words),
         ("steps", steps(random, columns, 40, 2)),
         ("noise", noise(random, columns, 200)),
     ):
