@@ -1,6 +1,8 @@
 """The programs and the row engine, joined in the order of `programs.PROGRAMS`."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy, deepcopy
+from typing import Any, Self
 
 from .formats import Design
 from .phasors import model, rows
@@ -12,13 +14,18 @@ from .wires import Wires
 
 class _ProgramStage:
     def __init__(self, program: Program, design: Design, configuration: Configuration) -> None:
-        self._name, self._start = program.name, program.start
-        self._inputs = tuple(map(str, program.equations(design).inputs))
+        self._program, self._design = program, design
         self._evaluator = Evaluator(program, design, configuration.words(design, program.page))
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = copy(self)
+        twin._evaluator = deepcopy(self._evaluator, memo)
+        return twin
+
     def process(self, wires: Wires) -> None:
-        start = wires.ticks[self._start]
-        wires.put(self._name, self._evaluator.process(start.carrying(wires.read(self._inputs, start.at))))
+        start = wires.ticks[self._program.start]
+        inputs = wires.read(self._program.equations(self._design).inputs, start.at)
+        wires.put(self._program.name, self._evaluator.process(start.carrying(inputs)))
 
 
 class _RowStage:

@@ -23,6 +23,9 @@ UNLINKED = (*Near.signals, *Time.signals, Waves.front_seen, Waves.single_inside)
 LINKED = (*Far.signals, *Link.signals, Waves.double_inside, Waves.currents_inside)
 """What the programs may read beside each other: first what owes nothing to the far end, and then the rest."""
 
+_SOURCES = [source for sources in trip.REPORTED.values() for source in sources]
+_FIRST_SOURCES = np.cumsum([0, *map(len, trip.REPORTED.values())])[:-1]
+
 
 class _Linked:
     """The stages between the symbols that come in and those that go out."""
@@ -113,8 +116,8 @@ class Core:
 
     def _report(self) -> Ticks:
         wires, means = self.wires, self.wires.ticks[Near.stage]
-        flags = [wires.read(sources, means.at).any(axis=1) for sources in trip.REPORTED.values()]
-        return means.carrying(np.column_stack([wires.read(Near.channels, means.at), *flags]))
+        flags = np.maximum.reduceat(wires.read(_SOURCES, means.at), _FIRST_SOURCES, axis=1)
+        return means.carrying(np.hstack([wires.read(Near.channels, means.at), flags]))
 
     def _send(self) -> Ticks:
         report = self._report()

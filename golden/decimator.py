@@ -5,7 +5,7 @@ import numpy as np
 from .formats import SAMPLE_RATE_HZ, Design, Words
 from .program.steps import Format
 from .settings import CHANNELS, Settings
-from .stage import Field, Flags, TickDelay, Ticks
+from .stage import Field, Flags, TickDelay, Ticks, following
 
 TICK_SAMPLES = 40
 TICK_S = TICK_SAMPLES / SAMPLE_RATE_HZ
@@ -62,22 +62,24 @@ class Decimator:
 
     def process(self, samples: Words, clipped: Flags) -> Ticks:
         waiting = len(self._clipped)
-        joined, flags = np.concatenate([self._samples, samples]), np.concatenate([self._clipped, clipped])
+        joined, flags = following(self._samples, samples), np.concatenate([self._clipped, clipped])
         count = len(flags) // TICK_SAMPLES
         used = count * TICK_SAMPLES
-        self._samples, self._clipped = joined[used:], flags[used:]
+        self._samples, self._clipped = joined[used:].copy(), flags[used:].copy()
 
-        now, before = (joined[first : first + used].reshape(count, TICK_SAMPLES, 6) for first in (1, 0))
-        halves = np.einsum("thsc->thc", now.reshape(count, 2, TICK_SAMPLES // 2, 6))
+        now, before = (joined.T[:, first : first + used].reshape(6, count, TICK_SAMPLES) for first in (1, 0))
+        halves = np.einsum("cths->thc", now.reshape(6, count, 2, TICK_SAMPLES // 2))
         sums = np.hstack([halves[:, 0] + halves[:, 1], halves[:, 0, :3]])
         band = 2 ** (near_zero_bits(self._design) - 1)
-        still = (now == before).all(axis=1) & ((now[:, 0] < -band) | (now[:, 0] >= band))
+        first = now[:, :, 0]
+        still = (first == now[:, :, -1]) & ((first < -band) | (first >= band))
+        still[still] = (now[still] == before[still]).all(axis=1)
         words = np.column_stack(
             [
                 self._design.narrow(sums, dropped_bits(self._design)),
                 flags[:used].reshape(count, TICK_SAMPLES).any(axis=1),
-                still[:, :3].any(axis=1),
-                still[:, 3:].any(axis=1),
+                still[:3].any(axis=0),
+                still[3:].any(axis=0),
             ]
         )
         return self._delay.process(Ticks(np.arange(1, count + 1) * TICK_SAMPLES - 1 - waiting, words, len(samples)))

@@ -27,7 +27,8 @@ def convert(design: Design, settings: Settings, primary: Words) -> Words:
     """The codes that ideal converters give for primary volts and amperes."""
     full_scales = np.repeat([settings.full_scale_volts, settings.full_scale_amps], 3)
     bits = design.converter_bits
-    return design.quantize(saturate(primary * (2 ** (bits - 1) / full_scales), bits))
+    # Channel by channel in memory, which the stages keep: numpy is slow along a row of six.
+    return design.quantize(saturate(np.multiply(primary, 2 ** (bits - 1) / full_scales, order="F"), bits))
 
 
 class FrontEnd:
@@ -35,12 +36,16 @@ class FrontEnd:
 
     def __init__(self, design: Design, words: Values) -> None:
         self._design, self._offsets, self._gains = design, words["offsets"], words["gains"]
+        self._corrects = bool(self._offsets.any() or (self._gains != 1 << GAIN_FRACTION_BITS).any())
         self._samples, self._clipped = Delay(1), Delay(1)
 
     def process(self, codes: Words) -> tuple[Words, Flags]:
         bits = self._design.converter_bits
-        corrected = self._design.narrow((codes - self._offsets) * self._gains, GAIN_FRACTION_BITS)
-        samples = saturate(corrected, bits)
-        limit = 2 ** (bits - 1)
-        clipped = ((codes == -limit) | (codes == limit - 1) | (samples != corrected)).any(axis=1)
-        return self._samples.process(samples), self._clipped.process(clipped)
+        codes = np.asfortranarray(codes, self._design.dtype)
+        samples, limit = codes, 2 ** (bits - 1)
+        clipped = (codes == -limit) | (codes == limit - 1)
+        if self._corrects or codes.min(initial=0) < -limit or codes.max(initial=0) > limit - 1:
+            corrected = self._design.narrow((codes - self._offsets) * self._gains, GAIN_FRACTION_BITS)
+            samples = saturate(corrected, bits)
+            clipped |= samples != corrected
+        return self._samples.process(samples), self._clipped.process(clipped.any(axis=1))

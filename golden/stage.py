@@ -34,6 +34,10 @@ class Ticks:
     words: Words
     length: int
 
+    def __deepcopy__(self, memo: object) -> Self:
+        """No stage changes ticks once they are made, so copies of an engine may share them."""
+        return self
+
     @classmethod
     def none(cls, columns: int, length: int) -> Self:
         return cls(np.zeros(0, np.int64), np.zeros((0, columns), np.int64), length)
@@ -59,6 +63,13 @@ class Ticks:
         return Ticks(self.at, words, self.length)
 
 
+def following(before: Words, block: Words) -> Words:
+    """One array after another, column by column in memory."""
+    joined = np.empty((len(before) + len(block), *block.shape[1:]), np.result_type(before, block), order="F")
+    joined[: len(before)], joined[len(before) :] = before, block
+    return joined
+
+
 class Delay:
     """An array, later by a number of samples. It starts from zeros, as registers do."""
 
@@ -69,7 +80,7 @@ class Delay:
     def process(self, block: Words) -> Words:
         if self._tail is None:
             self._tail = np.zeros((self._samples, *block.shape[1:]), block.dtype)
-        joined = np.concatenate([self._tail, block])
+        joined = following(self._tail, block)
         self._tail = joined[len(block) :].copy()
         return joined[: len(block)]
 

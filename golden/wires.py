@@ -13,8 +13,11 @@ from .stage import Field, Ticks
 
 
 @cache
-def _by_stage(names: tuple[str, ...]) -> list[tuple[str, list[str]]]:
-    return [(stage, list(group)) for stage, group in groupby(names, lambda name: name.partition(".")[0])]
+def _by_stage(names: tuple[str, ...]) -> tuple[list[tuple[str, list[str]]], list[int]]:
+    """The names of each stage, and where each name stands among all those."""
+    ordered = sorted(names)
+    stages = [(stage, list(group)) for stage, group in groupby(ordered, lambda name: name.partition(".")[0])]
+    return stages, [ordered.index(name) for name in names]
 
 
 class Wires:
@@ -46,15 +49,16 @@ class Wires:
 
     def read(self, names: Iterable[str], at: NDArray[np.int64]) -> Words:
         """A column for each name, and a row for each of the samples `at`."""
-        parts = []
-        for stage, group in _by_stage(tuple(names)):
+        stages, order = _by_stage(tuple(names))
+        parts = [np.zeros((len(at), 0), np.int64)]
+        for stage, group in stages:
             if stage in self.ticks:
                 columns = self._shown[stage][:, [self._columns[name] for name in group]]
                 own = self.ticks[stage].at
-                parts.append(columns[1:] if own is at else columns[own.searchsorted(at, "right")])
+                parts.append(columns[1:] if own is at else columns.take(own.searchsorted(at, "right"), axis=0))
             else:
                 parts += [self.levels[name][at, None] for name in group]
-        return np.concatenate(parts, axis=1)
+        return np.concatenate(parts, axis=1).take(order, axis=1)
 
     def gated(self, flag: Signal, fields: Sequence[Field]) -> Ticks:
         """Those ticks of the flag's stage that have it set."""
@@ -65,12 +69,12 @@ class Wires:
 
     def changes(self, names: Sequence[str]) -> Ticks:
         """A row for the block's first sample, and for each at which one of these changes."""
-        found, by_stage = [np.zeros(1, np.int64)], tuple(sorted(names))
-        for stage, group in _by_stage(by_stage):
+        found = [np.zeros(1, np.int64)]
+        for stage, group in _by_stage(tuple(names))[0]:
             if stage in self.ticks:
                 shown = self._shown[stage][:, [self._columns[name] for name in group]]
                 found.append(self.ticks[stage].at[(shown[1:] != shown[:-1]).any(axis=1)])
             else:
                 found += [np.flatnonzero(self.levels[name][1:] != self.levels[name][:-1]) + 1 for name in group]
         at = np.unique(np.concatenate(found))
-        return Ticks(at, self.read(by_stage, at)[:, [by_stage.index(name) for name in names]], self._length)
+        return Ticks(at, self.read(names, at), self._length)

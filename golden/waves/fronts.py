@@ -89,7 +89,7 @@ class Stamper:
         length = peaks.length
         self._spike_at = (int(spikes.at[-1]) if len(spikes.at) else self._spike_at) - length
         if not self._waiting:
-            return np.full((length, 3), self._shown), self._delay.process(Ticks.none(3, length))
+            return np.broadcast_to(self._shown, (length, 3)), self._delay.process(Ticks.none(3, length))
         due = np.array([row for row in self._waiting if row[0] < length], np.int64).reshape(-1, 5)
         self._waiting = [(row[0] - length, *row[1:]) for row in self._waiting[len(due) :]]
         front = self._front.process(Ticks(due[:, 0], due[:, 1:4], length))

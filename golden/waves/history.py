@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..formats import Words
+from ..stage import following
 
 
 class History:
@@ -15,7 +16,6 @@ class History:
     def extend(self, block: Words) -> Words:
         if self._tail is None:
             self._tail = np.zeros((self._samples, *block.shape[1:]), block.dtype)
-        joined = np.empty((self._samples + len(block), *block.shape[1:]), block.dtype, order="F")
-        joined[: self._samples], joined[self._samples :] = self._tail, block
+        joined = following(self._tail, block)
         self._tail = joined[len(block) :].copy()
         return joined
