@@ -63,8 +63,11 @@ def channel(sent=None, end=0, number=0, delay=DELAY, clock_error_us=0.0):
 def jittered():
     clean = channel()
     at, words = clean.symbol.at, clean.symbol.words
-    shifts = np.sort(np.random.default_rng(4).integers(-4, 5, (len(at) // link.FRAME_SYMBOLS + 1, link.FRAME_SYMBOLS)))
-    shifts[::3], shifts[1::6] = -4, 4
+    most = min((link.PERIOD_SAMPLES - link.FRAME_SYMBOLS - 1) // 2, 4)
+    shifts = np.sort(
+        np.random.default_rng(4).integers(-most, most + 1, (len(at) // link.FRAME_SYMBOLS + 1, link.FRAME_SYMBOLS))
+    )
+    shifts[::3], shifts[1::6] = -most, most
     return clean.with_symbols(at + shifts.ravel()[: len(at)], words)
 
 

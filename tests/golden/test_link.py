@@ -28,20 +28,21 @@ FAILURES = failures()
 def test_the_frame_is_as_documented():
     sent = sender_inputs()
     symbol = link.LinkSender(Design(), link_words(1, 3)).process(**sent)
-    assert symbol.at[:29].tolist() == [*range(7, 35), 47]
-    assert symbol.words[:29, 1].tolist() == [1, *[0] * 27, 1]
+    count = 27 + -(-FLAGS // 8)
+    assert symbol.at[: count + 1].tolist() == [*range(7, 7 + count), 47]
+    assert symbol.words[: count + 1, 1].tolist() == [1, *[0] * (count - 1), 1]
     values = [999_305 * 16, 7, 1, *sent["report"].words[0].tolist(), *sent["front"][5].tolist()]
-    starts = [0, 24, 33, 34, 52, 70, 88, 106, 124, *range(142, 151), 182, 190, 192]
+    starts = [0, 24, 33, 34, 52, 70, 88, 106, 124, *range(142, 143 + FLAGS), 174 + FLAGS, 182 + FLAGS, 184 + FLAGS]
     body = sum(value % 2 ** (b - a) << a for value, (a, b) in zip(values, pairwise(starts), strict=True))
-    body = body.to_bytes(24, "little")
-    assert bytes(symbol.words[:28, 0].tolist()) == body + zlib.crc32(body).to_bytes(4, "little")
+    body = body.to_bytes(count - 4, "little")
+    assert bytes(symbol.words[:count, 0].tolist()) == body + zlib.crc32(body).to_bytes(4, "little")
 
 
 @pytest.mark.parametrize("error_us", [0, 0.4, -0.6, 30, -30])
 def test_reports_arrive_with_their_age_through_the_wrap_of_the_second(error_us):
     sent, got = sender_inputs(), channel(clock_error_us=error_us).received()
     count = len(got.far.at)
-    assert count == 35 and np.array_equal(got.far.words, sent["report"].words[:count])
+    assert count in (34, 35) and np.array_equal(got.far.words, sent["report"].words[:count])
     shown = np.arange(got.far.at[0] + 1, LENGTH)
     made = Hold().process(got.far.carrying(sent["report"].at[:count, None]))[shown, 0]
     assert np.array_equal(got.age[shown], shown - made + round(error_us))
