@@ -47,18 +47,23 @@ class Gateware:
     def run(self, sent: bytes = b"", quiet_clocks: int = _THINKING_CLOCKS, button: bool = False) -> bytes:
         """Send, and return what comes back until the port has been quiet for so long."""
         count = self._library.board_run(
-            self._handle, sent, len(sent), self._received, _ROOM_BYTES, quiet_clocks, button
+            self._open(), sent, len(sent), self._received, _ROOM_BYTES, quiet_clocks, button
         )
         return ctypes.string_at(self._received, count)
 
     def pins_seen(self) -> tuple[bool, bool]:
         """Whether the trip pin has been high, and whether the link has sent, since the last call."""
-        seen = self._library.board_pins_seen(self._handle)
+        seen = self._library.board_pins_seen(self._open())
         return bool(seen & 1), bool(seen & 2)
 
     def close(self) -> None:
         self._library.board_close(self._handle)
         self._handle = None
+
+    def _open(self) -> int:
+        if self._handle is None:
+            raise ValueError("the board is closed")
+        return int(self._handle)
 
 
 class VirtualBoard:
@@ -75,9 +80,8 @@ class VirtualBoard:
         tty.setraw(self._far)
         os.set_blocking(self._near, False)
         self.device = os.ttyname(self._far)
-        self._closing, self._running = threading.Event(), threading.Lock()
-        self._thread = threading.Thread(target=self._serve, name="virtual board", daemon=True)
-        self._thread.start()
+        self._closing, self._stopped, self._running = threading.Event(), threading.Event(), threading.Lock()
+        threading.Thread(target=self._live, name="virtual board", daemon=True).start()
 
     def idle(self, duration_s: float) -> None:
         """Let the board's time pass. Otherwise it moves only with the traffic on its port."""
@@ -92,21 +96,29 @@ class VirtualBoard:
             return self._gateware.pins_seen()
 
     def wait(self) -> None:
-        self._thread.join()
+        # Not Thread.join: once a signal has cut that short, Python takes the thread for ended while it still runs.
+        self._stopped.wait()
 
     def close(self) -> None:
-        if not self._closing.is_set():
-            self._closing.set()
-            self._thread.join()
-            self._gateware.close()
-            os.close(self._near)
-            os.close(self._far)
+        self._closing.set()
+        self.wait()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def _live(self) -> None:
+        """The thread that uses the port and the gateware is the one that releases them."""
+        try:
+            self._serve()
+        finally:
+            with self._running:
+                self._gateware.close()
+            os.close(self._near)
+            os.close(self._far)
+            self._stopped.set()
 
     def _serve(self) -> None:
         owed_clocks = 0
