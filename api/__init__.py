@@ -55,7 +55,8 @@ _HOMES = {
         "virtual_board",
     ),
     "host.device.build": ("BuildResult", "build"),
-    "host.records.comtrade": ("Record", "read_record"),
+    "host.records.comtrade": ("Record",),
+    "host.records.formats": ("read_record",),
     "host.device.export": ("export",),
     "host.files": ("load_settings",),
     "host.records.info": ("RecordInfo", "info"),
@@ -76,7 +77,8 @@ if TYPE_CHECKING:
     from .host.device.build import BuildResult, build
     from .host.device.export import export
     from .host.files import load_settings
-    from .host.records.comtrade import Record, read_record
+    from .host.records.comtrade import Record
+    from .host.records.formats import read_record
     from .host.records.info import RecordInfo, info
     from .host.records.init import init
     from .host.replay import Result

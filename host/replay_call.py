@@ -13,6 +13,7 @@ from .files.text import AnyPath
 from .progress import progress
 from .records.comtrade import Record
 from .records.feed import Playback, prepare
+from .records.formats import FORMATS
 from .replay.out import check_gaps, is_foreign, reserve, write_out
 from .replay.play import fitted, play
 from .replay.played import End, Played
@@ -20,7 +21,7 @@ from .replay.result import Result
 from .replay.sources import Source, example, records
 from .replay.verdict import judge
 
-_INPUT_SUFFIXES = (".cfg", ".dat", ".cff", ".zip", ".zic", ".toml")
+_INPUT_SUFFIXES = {".toml", *(suffix for kind in FORMATS for suffix in kind.suffixes)}
 
 
 def _check_names(has_record: bool, report: AnyPath | None, out: AnyPath | None, trace: AnyPath | None) -> None:
@@ -89,7 +90,7 @@ def replay(
 ) -> Result:
     """Play a record through the relay, and say what it did.
 
-    `record` is a COMTRADE file, a `Record`, or an array sampled at `rate_hz`: a row a sample, with the columns va, vb,
+    `record` is a record's file, a `Record`, or an array sampled at `rate_hz`: a row a sample, with the columns va, vb,
     vc, ia, ib and ic in primary volts and amperes. Without it, a built-in fault is played. `remote` adds the far end's
     relay and the link. `port` puts a board in place of the local engine. `from_s` and `to_s` choose a window.
 
@@ -110,7 +111,7 @@ def replay(
             raise InputError("the far end's record needs the local one too")
         record, example_settings = example()
         settings = settings or example_settings
-    near, far = records(record, remote, rate_hz)
+    near, far = records(record, remote, rate_hz, settings if isinstance(settings, Settings) else None)
     if not isinstance(settings, Settings):
         raise InputError(
             f"{near.name}: needs the line's settings; give --settings, or write a first file with "

@@ -8,7 +8,7 @@ import typer
 
 def command(
     record: Annotated[
-        Path | None, typer.Argument(help="A COMTRADE record. Without it, four faults simulated on the line.")
+        Path | None, typer.Argument(help="A record, as for replay. Without it, four faults simulated on the line.")
     ] = None,
     remote: Annotated[Path | None, typer.Option(help="The far end's record: adds its relay and the link.")] = None,
     settings: Annotated[Path | None, typer.Option(help="The line's settings, in TOML.")] = None,

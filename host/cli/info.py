@@ -7,7 +7,7 @@ import typer
 
 
 def command(
-    record: Annotated[Path, typer.Argument(help="A COMTRADE record: .cfg, .dat, .cff, or a zip of them.")],
+    record: Annotated[Path, typer.Argument(help="A record: COMTRADE, a text table, .mat, .pl4, PSCAD or .cev.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every channel.")] = False,
 ) -> None:
     """Say what a record holds: its channels, their ranges, its rates and its length.

@@ -7,7 +7,7 @@ import typer
 
 
 def command(
-    record: Annotated[Path, typer.Argument(help="A COMTRADE record: .cfg, .dat, .cff, or a zip of them.")],
+    record: Annotated[Path, typer.Argument(help="A record: COMTRADE, a text table, .mat, .pl4, PSCAD or .cev.")],
     length_km: Annotated[float, typer.Option(help="The line's length.")],
 ) -> None:
     """Print a settings file for a record, with what had to be guessed marked GUESS.

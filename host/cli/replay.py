@@ -8,7 +8,8 @@ import typer
 
 def command(
     record: Annotated[
-        Path | None, typer.Argument(help="A COMTRADE record: .cfg, .dat, .cff, or a zip. Without it, a built-in fault.")
+        Path | None,
+        typer.Argument(help="COMTRADE, a text table, .mat, .pl4, PSCAD or .cev. Without it, a built-in fault."),
     ] = None,
     remote: Annotated[Path | None, typer.Option(help="The far end's record: adds its relay and the link.")] = None,
     settings: Annotated[Path | None, typer.Option(help="The line's settings, in TOML.")] = None,

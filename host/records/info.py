@@ -5,11 +5,13 @@ from typing import TypedDict
 import numpy as np
 
 from ..files.text import AnyPath
-from .comtrade import Record, read_record
+from .comtrade import Record
 from .comtrade.stamps import format_stamp
 from .feed.naming import find_groups
+from .formats import FORMATS, read_record
 
 _BLOCK_VALUES = 1 << 20
+_FORMATS = {kind.name: kind.title for kind in FORMATS}
 
 
 class AnalogInfo(TypedDict):
@@ -118,7 +120,7 @@ def info(record: Record | AnyPath) -> RecordInfo:
     analog, warnings = _analog(record), list(record.warnings)
     if gappy := [channel["id"] for channel in analog if channel["missing"]]:
         warnings.append(f"Values are missing from {', '.join(gappy)}.")
-    if record.start_ns is None and record.files:
+    if record.start_ns is None and record.origin_s is None:
         warnings.append("The start time is not a valid date, so only a disturbance can align this record with another.")
     return RecordInfo(
         record=record.name,
@@ -156,11 +158,12 @@ def _columns(rows: list[list[str]]) -> list[str]:
 def summary(found: RecordInfo) -> str:
     """`found` as plain text for a terminal."""
     rates = ", ".join(f"{part['rate_hz']:,.8g} Hz from {part['start_s']:.6g} s" for part in found["sections"][:8])
+    kind, no_date = found["format"] or "arrays", "not valid" if found["revision"] else "not stated"
     facts = [
         ["Station", ", ".join(filter(None, (found["station"], found["device"]))) or "not named"],
-        ["Format", f"COMTRADE {found['revision']}, {found['format']}" if found["format"] else "arrays"],
-        ["Start", found["start"] or "not valid"],
-        ["Trigger", found["trigger"] or "not valid"],
+        ["Format", f"COMTRADE {found['revision']}, {kind}" if found["revision"] else _FORMATS.get(kind, kind)],
+        ["Start", found["start"] or no_date],
+        ["Trigger", found["trigger"] or no_date],
         ["Length", f"{found['duration_s']:.6g} s, {found['samples']:,} samples"],
         ["Rate", rates + (", ..." if len(found["sections"]) > 8 else "")],
         ["Frequency", f"{found['frequency_hz']:g} Hz" if found["frequency_hz"] else "not stated"],

@@ -10,12 +10,13 @@ import numpy as np
 from ...golden.errors import InputError
 from ...golden.settings import CHANNELS
 from ..files.text import AnyPath, printable
-from .comtrade import Record, read_record
+from .comtrade import Record
 from .feed.matching import find_candidates
 from .feed.naming import Group, unit_of
 from .feed.source import WAVE_RATE_HZ, Source, usable_runs
 from .feed.survey import Survey, survey
 from .feed.terminal import is_high_passed
+from .formats import read_record
 
 _NOMINAL_KV = {
     50: (3.3, 6, 6.6, 10, 11, 15, 20, 22, 30, 33, 35, 66, 110, 132, 150, 220, 275, 330, 400, 500, 750, 1000),

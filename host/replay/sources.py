@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 from ...golden.errors import InputError
 from ...golden.settings import Settings
 from ..files.text import AnyPath
-from ..records.comtrade import Record, read_record
+from ..records.comtrade import Record
+from ..records.formats import read_record
 
 Source = AnyPath | Record | NDArray[Any]
 
 
-def records(local: Source, remote: Source | None, rate_hz: float | None) -> tuple[Record, Record | None]:
+def records(
+    local: Source, remote: Source | None, rate_hz: float | None, settings: Settings | None = None
+) -> tuple[Record, Record | None]:
     def is_array(source: Source | None) -> bool:
         return source is not None and not isinstance(source, str | os.PathLike | Record)
 
@@ -23,7 +26,7 @@ def records(local: Source, remote: Source | None, rate_hz: float | None) -> tupl
         if isinstance(source, Record):
             return source
         if isinstance(source, str | os.PathLike):
-            return read_record(Path(source))
+            return read_record(Path(source), settings)
         if rate_hz is None:
             raise InputError(f"{name}: has no time axis; give rate_hz, its samples a second")
         return Record.from_arrays(source, rate_hz, name=name)

@@ -179,6 +179,9 @@ def parse_header(text: str, name: str) -> Header:
     title = [*([] if nameless else lines.take("the station's name")), "", ""]
     year = next((int(field) for field in title[:1:-1] if re.fullmatch(r"(19|20)\d\d", field, re.ASCII)), 1991)
     revision = min((1991, 1999, 2013), key=lambda standard: abs(standard - year))
+    if year != 1991 and len(title) > 5 and title[-3] == str(year):
+        # A comma in the station's name.
+        title = [", ".join(title[:-4]), title[-4]]
     analog_count, digital_count = _counts(lines)
     analog = tuple(_analog(lines, n + 1, revision) for n in range(analog_count))
     digital = tuple(_digital(lines, n + 1) for n in range(digital_count))

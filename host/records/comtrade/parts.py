@@ -15,7 +15,9 @@ from ....golden.errors import InputError
 from ...files.text import decode, printable, unicode_form
 from . import limits
 
-_CFF_SECTION = rb"(?i)--- *file +type *: *([a-z]+)([^\r\n]{0,80}?)---[ \t]*(?:\r*\n|\r)"
+_CFF_SECTION = rb"(?i)--- *file +type *[: ] *([a-z]+)([^\r\n]{0,80}?)---[ \t]*(?:\r*\n|\r)"
+_CFF_START = re.compile(r"(?i)--- *file +type")
+_COUNTS = re.compile(r"(?i)(.*\n\s*)?\d+ *, *\d+ *A *, *\d+ *D")
 
 
 class Scratch:
@@ -68,7 +70,7 @@ class Parts:
     files: tuple[Path, ...]
 
 
-def _whole(path: Path) -> Span:
+def whole(path: Path) -> Span:
     return Span(str(path), path, path.stat().st_size)
 
 
@@ -140,7 +142,7 @@ def _unzip(path: Path) -> Parts:
         return _pair(unpack(headers[0], limits.MAX_HEADER_BYTES), unpack(data[0], limits.MAX_UNPACKED_BYTES), (path,))
 
 
-def _beside(path: Path, suffix: str) -> Path | None:
+def beside(path: Path, suffix: str) -> Path | None:
     """The file with the same name and another suffix, in any letter case."""
     for exact in (suffix.upper(), suffix) if path.suffix.isupper() else (suffix, suffix.upper()):
         if path.with_suffix(exact).is_file():
@@ -149,11 +151,14 @@ def _beside(path: Path, suffix: str) -> Path | None:
     return min((other for other in path.parent.iterdir() if other.name.casefold() == wanted), default=None)
 
 
+def is_comtrade(head: bytes) -> bool:
+    """Whether a file begins as a zip, a `.cff` or a header does."""
+    text = decode(head).lstrip()
+    return head.startswith(b"PK\x03\x04") or bool(_CFF_START.match(text) or _COUNTS.match(text))
+
+
 def _find(path: Path) -> Parts:
-    if not path.is_file():
-        problem = "is not a file" if path.exists() else "does not exist"
-        raise InputError(f"{path}: {problem}; name a record's .cfg, .dat, .cff or zip")
-    span, suffix = _whole(path), path.suffix.lower()
+    span, suffix = whole(path), path.suffix.lower()
     head = span.read(0, 256)
     if suffix != ".dat" and (head.startswith(b"PK\x03\x04") or suffix in (".zip", ".zic")):
         try:
@@ -162,18 +167,18 @@ def _find(path: Path) -> Parts:
             raise
         except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError) as error:
             raise InputError(f"{path}: is a damaged zip ({printable(str(error))}); copy it again") from None
-    if suffix == ".cff" or re.match(r"(?i)\s*--- *file +type", decode(head)):
+    if suffix == ".cff" or _CFF_START.match(decode(head).lstrip()):
         return _combined(span, path)
-    header = path if suffix == ".cfg" else _beside(path, ".cfg")
+    header = beside(path, ".cfg") if suffix == ".dat" else path
     if header is None:
         raise InputError(
             f"{path}: has no {path.stem}.cfg beside it, and only that says what the channels are; "
             "put it there, or name a .cff or a zip"
         )
-    data = path if suffix == ".dat" else _beside(header, ".dat")
+    data = path if suffix == ".dat" else beside(header, ".dat")
     if data is None:
         raise InputError(f"{header}: has no {header.stem}.dat beside it, which holds the samples; put it there")
-    return _pair(_whole(header), _whole(data), (header, data))
+    return _pair(whole(header), whole(data), (header, data))
 
 
 def find_parts(path: Path) -> Parts:

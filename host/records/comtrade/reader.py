@@ -1,10 +1,11 @@
-"""Opens a record."""
+"""Opens a COMTRADE record."""
 
 from pathlib import Path
 
 from ...files.text import AnyPath
 from .header import parse_header
 from .parts import find_parts
+from .rate import settle_rate
 from .record import Record
 from .rows import open_rows
 from .timeline import read_timeline
@@ -15,7 +16,7 @@ def read_record(path: AnyPath) -> Record:
     parts = find_parts(Path(path))
     header = parse_header(parts.header, parts.header_name)
     rows = open_rows(parts.data, header)
-    warnings = []
+    header, warnings = settle_rate(header, rows)
     declared = header.rates[-1][1] if header.rates else 0
     if rows.count < declared:
         warnings.append(f"The record is cut short: it holds {rows.count:,} of the {declared:,} samples it declares.")

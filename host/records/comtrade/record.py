@@ -56,6 +56,8 @@ class Record:
     utc_offset_s: int | None = None
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    origin_s: float | None = None
+    """The first sample's time on the file's own axis, for a format that has no date. Two such files share the axis."""
 
     @classmethod
     def from_arrays(
@@ -80,7 +82,8 @@ class Record:
         analog = tuple(AnalogChannel(n, i, i[1], unit="V" if i[0] == "V" else "A") for n, i in enumerate(ids, 1))
         timeline = Timeline.uniform(len(values), rate_hz)
         start_ns = None if start_ns is None else int(start_ns)
-        return cls(name, analog, len(values), timeline, ArrayRows(values), start_ns=start_ns)
+        origin_s = 0.0 if start_ns is None else None
+        return cls(name, analog, len(values), timeline, ArrayRows(values), start_ns=start_ns, origin_s=origin_s)
 
     @cached_property
     def sections(self) -> list[Section]:

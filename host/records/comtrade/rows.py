@@ -64,7 +64,7 @@ class ArrayRows:
         return self.values[first : first + count, : None if field == "analog" else 0]
 
 
-def _text_blocks(span: Span) -> Iterator[bytes]:
+def text_blocks(span: Span) -> Iterator[bytes]:
     """Whole lines, with `\\n` for every line end."""
     encoding, skip = unicode_form(span.read(0, 256))
     blocks = span.blocks(skip, limits.MAX_ROW_BYTES)
@@ -76,7 +76,9 @@ def _text_blocks(span: Span) -> Iterator[bytes]:
         text = text.replace(b"\r", b"" if b"\n" in text else b"\n")
         whole, end, rest = text.rpartition(b"\n")
         if len(rest) > limits.MAX_ROW_BYTES:
-            raise InputError(f"{span.name}: has a row over 1 MB long; check that the header's ASCII is right")
+            raise InputError(
+                f"{span.name}: has a row over 1 MB long; check that it is text, with a row for each sample"
+            )
         yield whole + end
     yield rest
 
@@ -112,7 +114,7 @@ def _ascii_tables(span: Span, header: Header, declared: int) -> Iterator[NDArray
     width = 2 + len(header.analog) + len(header.digital)
     line_number = rows = 0
     damage: InputError | None = None
-    for text in _text_blocks(span):
+    for text in text_blocks(span):
         # A last row without its line end may have been cut inside a number.
         if not text.endswith(b"\n") and rows + 1 < declared and rows:
             return

@@ -67,7 +67,7 @@ class Timeline:
         return [section for n, section in enumerate(found) if not is_pause(n)]
 
 
-def _unwrapped_steps(stamps: Floats) -> Floats:
+def unwrapped_steps(stamps: Floats) -> Floats:
     steps = np.diff(stamps)
     back = np.flatnonzero(steps < 0)
     if len(back):
@@ -119,7 +119,7 @@ def _from_stamps(header: Header, rows: Rows) -> Timeline:
     ticks = np.concatenate([block.astype(float) for block in rows.blocks("stamp")])
     bad = np.flatnonzero(~(np.abs(ticks) < 1e18))
     if not len(bad):
-        np.cumsum(_unwrapped_steps(ticks), out=ticks[1:])
+        np.cumsum(unwrapped_steps(ticks), out=ticks[1:])
         ticks[0] = 0
         knots = _knots(ticks)
         bad = knots[1:][np.diff(ticks[knots]) * header.tick_s < np.diff(knots) / limits.MAX_RATE_HZ / 1.001]
@@ -142,7 +142,7 @@ def _odd_steps(header: Header, rows: Rows, index: list[int], periods_us: list[fl
         stamps = rows.read("stamp", first, min(rows.per_block + 1, rows.count - first)).astype(float)
         if not (np.abs(stamps) < 1e18).all():
             return {}
-        steps_us = _unwrapped_steps(stamps) * tick_us
+        steps_us = unwrapped_steps(stamps) * tick_us
         at = np.arange(first, first + (len(steps_us) if len(periods_us) > 1 else 1))
         stated, before = (np.take(periods_us, np.searchsorted(index, at - n, "right") - 1, mode="clip") for n in (0, 1))
         agrees = np.abs(steps_us - stated) <= 0.02 * stated + tick_us

@@ -28,8 +28,9 @@ class Alignment:
 def _stamped(local: Record, remote: Record) -> tuple[float | None, list[str]]:
     """The offset by the stamps, in microseconds, less any whole time zones."""
     if local.start_ns is None or remote.start_ns is None:
-        from_arrays = not local.files and not remote.files and local.start_ns == remote.start_ns
-        return (0.0 if from_arrays else None), []
+        if local.origin_s is None or remote.origin_s is None:
+            return None, []
+        return round((remote.origin_s - local.origin_s) * 1e6, 3), []
     apart_ns = remote.start_ns - local.start_ns
     zones_ns = (apart_ns + _ZONE_STEP_NS // 2) // _ZONE_STEP_NS * _ZONE_STEP_NS
     overlap = -remote.duration_s <= apart_ns / 1e9 <= local.duration_s

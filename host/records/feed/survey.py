@@ -145,5 +145,5 @@ def survey(source: Source, runs: Sequence[range]) -> Survey:
     extremes[np.isinf(extremes)] = np.nan
     # A dead channel dwells on its few codes too.
     steps = np.abs([channel.gain for channel in source.channels] * source.factors)
-    lively = extremes.sum(axis=0) > (0 if record.data_format in (None, "float32") else 400 * steps)
+    lively = extremes.sum(axis=0) > (400 * steps if record.data_format in ("ascii", "binary", "binary32") else 0)
     return Survey(traces, -extremes[1], extremes[0], (flat & (extremes > 0)).any(axis=0) & lively, incomplete, gaps)

@@ -107,7 +107,7 @@ def accuracy(
             raise InputError("a far end, a sample rate and a window belong to a record; give the local record too")
         source, cases = "built-in faults", built_in(line)
     else:
-        near, far = records(record, remote, rate_hz)
+        near, far = records(record, remote, rate_hz, line)
         if line is None:
             raise InputError(
                 f"{near.name}: needs the line's settings; give --settings, or write a first file with "

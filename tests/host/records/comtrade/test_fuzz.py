@@ -8,8 +8,8 @@ import zipfile
 import numpy as np
 import pytest
 
+from linerelay import read_record
 from linerelay.golden.errors import InputError
-from linerelay.host.records.comtrade import read_record
 from linerelay.host.records.feed import prepare
 from linerelay.host.records.info import info, summary
 from linerelay.host.records.init import init

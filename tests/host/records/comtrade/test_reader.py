@@ -4,8 +4,9 @@ import zipfile
 import numpy as np
 import pytest
 
+from linerelay import read_record
 from linerelay.golden.errors import InputError
-from linerelay.host.records.comtrade import Record, limits, read_record
+from linerelay.host.records.comtrade import Record, limits
 from linerelay.host.records.comtrade.stamps import format_stamp
 from tests.host.made_records import binary_rows, header, save, text_rows
 
