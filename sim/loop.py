@@ -9,6 +9,7 @@ from .bay import Bay, Starts
 from .engine import EngineName
 from .grid import Scenario, Simulator
 from .grid.events import ENDS, Breaker
+from .pair import BLOCK_SAMPLES
 from .relay import Logs
 
 LONGEST_BLOCK = 8000
@@ -77,9 +78,9 @@ def run(
     names = ENDS[: 1 + both_ends]
     delays = [_samples(scenario.end(name).breaker_ms / 1e3) for name in names]
     # A block is simulated before the relays see it, so it must end before any breaker that it trips can move.
-    block = min(LONGEST_BLOCK, *delays)
+    block = min(LONGEST_BLOCK, *delays) if closed else BLOCK_SAMPLES
     if after_trip_s is not None:
-        block = min(block, max(_samples(after_trip_s), SHORTEST_BLOCK))
+        block = min(block, LONGEST_BLOCK, max(_samples(after_trip_s), SHORTEST_BLOCK))
     stop = _samples(scenario.duration_s if until_s is None else until_s)
     started = starts.start(scenario, engine, both_ends, stop) if starts else None
     simulator, bay = started or (Simulator(scenario), Bay(scenario.settings(), engine, both_ends))

@@ -85,6 +85,13 @@ class Circuit:
         if emf:
             self._input_terms.append((amps, emf, -1))
 
+    def capacitors(self, start: Indices, end: Indices, farad: float, ohm: float) -> None:
+        """One in each phase, in series with `ohm`."""
+        amps, volts = self.unknowns(), self.unknowns()
+        self._unknown_terms += [(start, amps, 1), (end, amps, -1), (volts, amps, -1)]
+        self._unknown_terms += [(amps, start, -1), (amps, end, 1), (amps, volts, 1), (amps, amps, ohm)]
+        self._derivative(volts, volts, np.asarray(farad))
+
     def leak(self, node: int, siemens: float) -> None:
         self._unknown_terms.append(([node], [node], siemens))
 

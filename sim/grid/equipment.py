@@ -40,6 +40,9 @@ class End(Table):
     source_damping: Annotated[float, Field(ge=5, le=1e9)] = 200
     bus_nanofarads: Annotated[float, Field(ge=0, le=1e5)] = 5
     neighbours_km: Annotated[tuple[Annotated[float, Field(ge=1, le=600)], ...], Field(max_length=8)] = ()
+    # A shunt reactor on the line, inside the current transformers, and the reactor from its star point to earth.
+    reactor_mvar: Annotated[float, Field(ge=0, le=5000)] = 0
+    reactor_neutral_ohm: Annotated[float, Field(ge=0, le=1e5)] = 0
     # In closed loop: from the relay's trip until the contacts part.
     breaker_ms: Annotated[float, Field(ge=1, le=1000)] = 33
 

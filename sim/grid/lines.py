@@ -1,7 +1,7 @@
-"""A transposed line as independent modes, each with constant resistance, inductance and capacitance."""
+"""A line as independent modes, each with constant resistance, inductance and capacitance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,13 +58,19 @@ def as_simulated(line: Line) -> Line:
     return line.model_copy(update={key: float(f"{value:.10g}") for key, value in filled.items()})
 
 
-def conductors(line: Line, second: SecondCircuit | None = None) -> Conductors:
-    """The modes of a line that `as_simulated` has filled in, alone or with its second circuit."""
+def conductors(line: Line, second: SecondCircuit | None = None, asymmetry_percent: float = 0) -> Conductors:
+    """The modes of a line that `as_simulated` has filled in, alone or with its second circuit.
+
+    On an untransposed line, with B in the middle, the mode between the outer phases has `asymmetry_percent` more
+    surge impedance than the mean, and the mode between them and B as much less.
+    """
     aerial = _mode(line, line.z1, line.b1_siemens, "line.z1_ohm and b1_microsiemens", aerial=True)
     z0, b0 = line.z0, line.b0_siemens
     zero = _mode(line, z0, b0, "line.z0_ohm and b0_microsiemens")
+    alpha, beta = (replace(aerial, surge_ohm=aerial.surge_ohm * (1 + k * asymmetry_percent / 100)) for k in (-1, 1))
+    clarke = np.roll(CLARKE, 1, axis=1) if asymmetry_percent else CLARKE
     if second is None:
-        return Conductors(CLARKE, (aerial, aerial, zero))
+        return Conductors(clarke, (alpha, beta, zero))
 
     earth = z0 - line.z1
     z0m = complex(*(second.z0m_ohm or (max(earth.real, 0), max(0.8 * earth.imag, 0))))
@@ -76,6 +82,6 @@ def conductors(line: Line, second: SecondCircuit | None = None) -> Conductors:
         b0m = 0
     keys = "second_circuit.z0m_ohm and b0m_microsiemens"
     opposed, together = _mode(line, z0 - z0m, b0 + b0m, keys), _mode(line, z0 + z0m, b0 - b0m, keys)
-    transform = np.kron(np.eye(2), CLARKE)
+    transform = np.kron(np.eye(2), clarke)
     transform[[2, 5]] = np.array([[1, 1], [1, -1]]) @ transform[[2, 5]] / math.sqrt(2)
-    return Conductors(transform, (aerial, aerial, together, aerial, aerial, opposed))
+    return Conductors(transform, (alpha, beta, together, alpha, beta, opposed))

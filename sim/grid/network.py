@@ -16,6 +16,8 @@ Name = tuple[str, int]
 
 # Each arm of a fault has at least this, so that two solid faults in one place still share their current.
 ARM_OHM = 1e-4
+# Reactance over resistance.
+REACTOR_QUALITY, BANK_QUALITY = 300, 1000
 
 
 def phase_indices(letters: str) -> Indices:
@@ -45,11 +47,16 @@ class Network:
         self.switches: dict[int, Indices] = {}
         self.nodes: dict[int, Indices] = {}
         self._points: dict[tuple[Name, float], Indices] = {((f"{end}_bus", 0), 0): self.buses[end] for end in ENDS}
+        # The remote side of each series capacitor, whose local side is the point at its place.
+        self._past_banks: dict[tuple[Name, float], Indices] = {}
 
         names = [("line", 0)] + [("second_circuit", 0)] * (scenario.second_circuit is not None)
-        self._route(names, conductors(self.line, scenario.second_circuit), self.line.length_km, *self.buses.values())
-        for end in ENDS:
+        wires = conductors(self.line, scenario.second_circuit, scenario.asymmetry_percent)
+        self._route(names, wires, self.line.length_km, *self.buses.values())
+        terminals = self._points[("line", 0), 0], self._past(("line", 0), self.line.length_km)
+        for end, nodes in zip(ENDS, terminals, strict=True):
             self._system_behind(end)
+            self._reactor(scenario.end(end), nodes)
         for index, event in enumerate(scenario.events):
             if isinstance(event, Located):
                 self.nodes[index] = self._points[circuit_name(event), scenario.distance_km(event)]
@@ -64,9 +71,9 @@ class Network:
 
         # The unknowns that are va, vb, vc, ia, ib and ic, at the local end and then the remote.
         self.measured: Indices = []
-        for end, km, poles in zip(ENDS, (0, self.line.length_km), self.breakers["line", 0], strict=True):
+        for end, nodes, poles in zip(ENDS, terminals, self.breakers["line", 0], strict=True):
             on_bus = scenario.end(end).voltage_side == "bus"
-            self.measured += (self.buses[end] if on_bus else self._points[("line", 0), km]) + poles
+            self.measured += (self.buses[end] if on_bus else nodes) + poles
 
     @property
     def in_service(self) -> frozenset[int]:
@@ -83,19 +90,30 @@ class Network:
     def _join(self, start: Indices, end: Indices) -> Indices:
         return [self.circuit.switch(a, b) for a, b in zip(start, end, strict=True)]
 
+    def _past(self, name: Name, km: float) -> Indices:
+        return self._past_banks.get((name, km), self._points[name, km])
+
     def _route(self, names: list[Name], wires: Conductors, length_km: float, near: Indices, far: Indices) -> None:
         """Circuits that share towers, with a breaker at each end and a node wherever something happens."""
         events = [e for e in self.scenario.events if isinstance(e, Located) and circuit_name(e) in names]
-        cuts_km = sorted({0, length_km, *map(self.scenario.distance_km, events)})
+        banks = self.line.series_capacitors if ("line", 0) in names else ()
+        cuts_km = sorted({0, length_km, *map(self.scenario.distance_km, events), *(bank.km for bank in banks)})
         for name in names:
             self._points |= {(name, km): self.circuit.unknowns() for km in cuts_km}
-            self.breakers[name] = (
-                self._join(near, self._points[name, 0]),
-                self._join(far, self._points[name, length_km]),
-            )
-        for span in pairwise(cuts_km):
-            start, end = ([node for name in names for node in self._points[name, km]] for km in span)
-            self.circuit.line(wires, span[1] - span[0], start, end)
+            for bank in banks if name == ("line", 0) else ():
+                before, after = self._past(name, bank.km), self.circuit.unknowns()
+                self.circuit.capacitors(before, after, 1 / (self.line.omega * bank.ohm), bank.ohm / BANK_QUALITY)
+                self._past_banks[name, bank.km] = after
+            self.breakers[name] = self._join(near, self._points[name, 0]), self._join(far, self._past(name, length_km))
+        for start_km, end_km in pairwise(cuts_km):
+            start = [node for name in names for node in self._past(name, start_km)]
+            end = [node for name in names for node in self._points[name, end_km]]
+            self.circuit.line(wires, end_km - start_km, start, end)
+
+    def _reactor(self, end: End, nodes: Indices) -> None:
+        if end.reactor_mvar:
+            ohm = self.line.voltage_kv**2 / end.reactor_mvar + np.array([0, 0, 3 * end.reactor_neutral_ohm])
+            self.circuit.shunt(nodes, ohm / REACTOR_QUALITY, ohm / self.line.omega)
 
     def _system_behind(self, side: str) -> None:
         """A source on the bus and one past each neighbour, which together have the end's source impedance."""

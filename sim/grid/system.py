@@ -45,6 +45,7 @@ class System(Table):
     duration_s: Annotated[float, Field(ge=1e-4, le=1e6)] = 0.16
     load_angle_deg: Degrees = 10
     line: Line
+    asymmetry_percent: Annotated[float, Field(ge=0, le=30)] = 0
     local: End = End()
     remote: End = End()
     second_circuit: SecondCircuit | None = None
@@ -57,8 +58,6 @@ class System(Table):
     def _check(self) -> Self:
         conductors(as_simulated(self.line), self.second_circuit)
         problems = []
-        if self.line.series_capacitors:
-            problems.append(_problem(("line", "series_capacitors"), "the simulator has none; leave them out"))
         for index, event in enumerate(self.events):
             try:
                 self._check_event(event)
@@ -107,7 +106,7 @@ class System(Table):
         cvt = "cvt" in (self.local.voltage_sensor, self.remote.voltage_sensor)
         line = as_simulated(self.line)
         true = {
-            "line": line.model_dump(exclude={"series_capacitors"}),
+            "line": line.model_dump(exclude=None if line.series_capacitors else {"series_capacitors"}),
             "inputs": {"voltage_sensor": "cvt" if cvt else "wideband"},
             "pilot": {"delay_ms": round(Settings(line=line).link_delay_s * 1e3, 6)},
         }
