@@ -14,7 +14,7 @@ def command(
         typer.Argument(
             metavar="STUDY",
             help="A study file, an earlier run's folder, or a built-in study: "
-            "kale, kim, liang, sidhu, speed, swing or type-test.",
+            "kale, kim, liang, security, sidhu, speed, swing or type-test.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write cases.csv and report.html.")],
@@ -27,6 +27,8 @@ def command(
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler on a trusted network, in their place.")
     ] = None,
     case: Annotated[int | None, typer.Option(help="Run this case alone, and write its scenario and records.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Draw the random cases from this seed, not the study's.")] = None,
+    draws: Annotated[int | None, typer.Option(help="Run a sample: at most so many draws of each sweep.")] = None,
 ) -> None:
     """Run many simulated cases through the relay. The same command resumes a study that was stopped.
 
@@ -40,7 +42,9 @@ def command(
     from ..studies.study.table import plain
 
     try:
-        result = study(source, out, engine=engine, workers=workers, scheduler=scheduler, case=case)
+        result = study(
+            source, out, engine=engine, workers=workers, scheduler=scheduler, case=case, seed=seed, draws=draws
+        )
     except KeyboardInterrupt:
         typer.echo("Stopped. Run the same command to resume.", err=True)
         raise typer.Exit(130) from None

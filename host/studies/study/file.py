@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ....golden.settings.protection import Element
 from ....golden.settings.table import NonNegative, Positive, Table
+from .drawn import KINDS
 
 MOST_CASES = 100_000
 
@@ -59,6 +60,7 @@ class Method(Table):
     after_trip_ms: NonNegative | None = None
     expect: Literal["auto", "trip", "no_trip", "either"] = "auto"
     limit_ms: Positive | None = None
+    selective: bool = False
     phasors: bool = False
 
 
@@ -67,12 +69,20 @@ class Sweep(Method):
 
     name: str = ""
     scenario: str | None = None
+    kind: str | None = None
     fixed: dict[str, Any] = Field(default_factory=dict, alias="set")
     variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
     grid: dict[str, Any] = Field(default_factory=dict)
     random: dict[str, Any] = Field(default_factory=dict)
     draws: Annotated[int, Field(ge=1)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
+
+    @field_validator("kind")
+    @classmethod
+    def _known(cls, kind: str | None) -> str | None:
+        if kind is not None and kind not in KINDS:
+            raise ValueError(f"there is no kind {kind!r}; choose from {', '.join(KINDS)}")
+        return kind
 
     @field_validator("fixed")
     @classmethod
@@ -115,7 +125,7 @@ class StudyFile(Sweep):
         found = []
         for number, own in enumerate(self.sweep or [Sweep()], 1):
             keys = shared | {name: getattr(own, name) for name in own.model_fields_set}
-            keys["name"] = own.name or (f"sweep {number}" if self.sweep else "")
+            keys["name"] = own.name or own.kind or (f"sweep {number}" if self.sweep else "")
             # Whichever way a sweep gives a path a value, that replaces the way in which the study does.
             taken = {*own.fixed, *own.grid, *own.random}
             for table in ("fixed", "grid", "random"):
@@ -123,16 +133,28 @@ class StudyFile(Sweep):
             found.append(own.model_copy(update=keys))
         return found
 
+    def redrawn(self, seed: int | None, most: int | None) -> Self:
+        """With this seed for every sweep, and at most so many draws in each. None changes nothing."""
+
+        def changes(table: Sweep) -> dict[str, Any]:
+            seeded = {"seed": seed} if seed is not None and (table is self or "seed" in table.model_fields_set) else {}
+            return seeded | ({"draws": min(table.draws, most)} if table.draws and most else {})
+
+        own = {"sweep": tuple(one.model_copy(update=changes(one)) for one in self.sweep)} if self.sweep else {}
+        return self.model_copy(update=changes(self) | own)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         sweeps = self.sweeps()
         for sweep in sweeps:
             where = f"in {sweep.name!r}, " if sweep.name else ""
-            if sweep.scenario is None:
+            if sweep.kind is not None and (sweep.scenario is not None or sweep.draws is None):
+                raise ValueError(f"{where}a kind draws its own scenarios; give it draws, and no scenario")
+            if sweep.scenario is None and sweep.kind is None:
                 raise ValueError(
                     f'{where}scenario is missing; add a file or a built-in name, as in scenario = "example"'
                 )
-            if bool(sweep.random) != (sweep.draws is not None):
+            if bool(sweep.random or sweep.kind) != (sweep.draws is not None):
                 raise ValueError(f"{where}draws and [random] go together: how many cases to draw, and from what")
             varied = {path for table in sweep.variants.values() for path in table}
             paths = [*varied, *sweep.grid, *sweep.random]

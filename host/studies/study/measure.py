@@ -97,11 +97,17 @@ def measure(case: Case, engine: EngineName) -> Measured:
         closed=method.closed_loop,
         until_s=None if method.watch_ms is None else origin_s + method.watch_ms / 1e3,
         after_trip_s=None if method.after_trip_ms is None else method.after_trip_ms / 1e3,
-        starts=_STARTS,
+        starts=None if case.kind else _STARTS,
     )
     result = judge(settings, run.design, *(end.logs for end in run.ends))
     trips = [_trip(Timeline.of(end.logs.events), origin_s) for end in run.ends]
     outcomes = [outcome(method, settings, truth, end, trip) for end, trip in enumerate(trips)]
+    if method.selective and truth.internal and trips[0] is not None and result.fault_type != truth.fault_type:
+        outcomes.append("wrong_type")
+    for end, ran in enumerate(run.ends):
+        # A breaker that has been open from the start has nothing to clear.
+        if outcomes[end] == "miss" and ran.opened_s == (0, 0, 0):
+            outcomes[end] = "ok"
 
     row: Row = {"engine": engine, "outcome": min(outcomes, key=get_args(Outcome).index)}
     row |= _fault(scenario, truth, origin_s) | {"zone1_percent": settings.zones.zone1_percent}

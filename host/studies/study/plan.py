@@ -14,6 +14,7 @@ from ....sim.grid import Scenario, override
 from ...files import load_toml
 from ...files.text import AnyPath
 from ..simulate import load_scenario
+from . import drawn
 from .file import Method, StudyFile, Sweep
 
 BUILT_IN = Path(__file__).with_name("builtin")
@@ -37,6 +38,8 @@ class Case:
     changes: dict[str, Any]
     base: Scenario
     method: Method
+    kind: str | None = None
+    """Of which `base` was drawn."""
 
     def scenario(self) -> Scenario:
         scenario = override(self.base, self.changes)
@@ -82,7 +85,7 @@ class Plan:
         if not path.exists():
             raise InputError(f"{source}: no such file; give a study file, or one of {', '.join(names())}")
         file = load_toml(path, StudyFile)
-        used = dict.fromkeys(str(sweep.scenario) for sweep in file.sweeps())
+        used = dict.fromkeys(sweep.scenario for sweep in file.sweeps() if sweep.scenario is not None)
         files = {name: path.parent / name for name in used if name not in scenarios.names()}
         try:
             loaded = {name: load_scenario(files[name]) if name in files else scenarios.load(name) for name in used}
@@ -118,14 +121,15 @@ class Plan:
         for table in (sweep.fixed, own, point):
             changes = {path: value for path, value in changes.items() if path not in table} | table
         method = Method(**{name: getattr(sweep, name) for name in Method.model_fields})
-        return Case(number, sweep.name, variant, point, changes, self.scenarios[str(sweep.scenario)], method)
+        base = drawn.draw(sweep.kind, sweep.seed, draw) if sweep.kind else self.scenarios[str(sweep.scenario)]
+        return Case(number, sweep.name, variant, point, changes, base, method, sweep.kind)
 
     def _samples(self) -> Iterator[int]:
         """A few cases that between them take each sweep's values."""
         first = 1
         for sweep in self.sweeps:
             sizes = [max(len(sweep.variants), 1), *map(len, sweep.grid.values()), sweep.draws or 1]
-            for axis, size in enumerate(sizes):
+            for axis, size in enumerate(sizes if sweep.random else sizes[:-1]):
                 yield from (first + place * math.prod(sizes[axis + 1 :]) for place in _spaced(size))
             first += sweep.size
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ...reports.page import COLOURS, Banner, Block, Figure, Listing, Section, Table, render
-from . import summary
+from . import by_kind, summary
 from .measure import Row
 from .plan import Plan
 from .summary import Groups, grouped, on_line, values
@@ -31,6 +31,8 @@ def happened(row: Row) -> str:
         for end, prefix in (("local", ""), ("remote", "remote_"))
         if row[f"{prefix}element"]
     ]
+    if row["outcome"] == "wrong_type":
+        trips.append(f"{row['fault_type']} taken for {row['seen_type'] or 'no fault'}")
     return ", ".join(trips) or "no trip"
 
 
@@ -99,6 +101,8 @@ def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str], is_ow
     groups, series, elements = grouped(rows, keys), _series(rows, keys), plan.file.elements
     outcomes, engines = {row["outcome"] for row in rows}, sorted({row["engine"] for row in rows} - {None})
     detail = f"Simulated on the {' and '.join(engines)} engine{'s' * (len(engines) > 1)}." if engines else ""
+    if seeds := sorted({sweep.seed for sweep in plan.sweeps if sweep.draws}):
+        detail += f" Drawn from seed {', '.join(map(str, seeds))}."
     if not is_own:
         detail += " Another version of linerelay ran these cases, so one that is run again may differ."
     banner = Banner(
@@ -113,11 +117,13 @@ def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str], is_ow
     each = _scatter(by_element, "Operating time, ms", "Each element's first pickup.", log=True)
     errors = _scatter(by_series("location_error_km"), "Located less true, km", "By the method that was chosen.")
     reach, settling = summary.reach(groups), summary.settling(groups)
+    drawn = all(sweep.kind for sweep in plan.sweeps)
     sections: dict[str, list[Block]] = {
         "": [banner],
-        "Trip time": [*times, summary.overview(groups)],
+        "By kind": by_kind.tables(groups) if drawn else [],
+        "Trip time": times if drawn else [*times, summary.overview(groups)],
         "Elements": [*each, summary.element_times(groups, elements)] if elements else [],
-        "Zone 1 reach": [reach] if reach.rows else [],
+        "Zone 1 reach": [reach] if reach.rows and not drawn else [],
         "Location error": [*errors, summary.location(rows)] if errors else [],
         "Phasors": [settling] if settling.rows else [],
         "Misses and false trips": _problems(plan, rows, command),

@@ -1,7 +1,7 @@
 """The `study` call."""
 
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ....golden.errors import InputError
@@ -102,6 +102,8 @@ def study(
     workers: int | None = None,
     scheduler: str | None = None,
     case: int | None = None,
+    seed: int | None = None,
+    draws: int | None = None,
 ) -> StudyResult:
     """Run many simulated cases through the relay, and write `cases.csv` and `report.html` in the folder `out`.
 
@@ -110,6 +112,8 @@ def study(
 
     `engine` is "rtl" unless `source` is a folder, which has its own. Cases run in `workers` local
     processes, by default one a core, or else on the Dask `scheduler` at that address.
+
+    `seed` replaces the study's own, and `draws` cuts each sweep to its first so many random draws.
 
     With `case`, only that case is run, in this process, and `out` gets its scenario and its records instead.
     """
@@ -121,7 +125,12 @@ def study(
         raise InputError("one case runs in this process; leave out the workers and the scheduler")
     if scheduler is not None:
         check_address(scheduler)
+    if (seed is not None and seed < 0) or (draws is not None and draws < 1):
+        raise InputError("a seed is 0 or more, and draws are 1 or more")
     plan, engine = _open(source, engine)
+    if (seed is not None or draws is not None) and not any(sweep.draws for sweep in plan.sweeps):
+        raise InputError(f"{plan.name} draws nothing at random; leave out the seed and the draws")
+    plan = replace(plan, file=plan.file.redrawn(seed, draws))
     design_for(engine, Design())
     folder, inputs, keys = Path(out), [Path(source), *plan.files], columns(plan)
     if case is not None:

@@ -32,6 +32,7 @@ def code_digest() -> str:
     here = Path(__file__).parent
     top, digest = here.parents[2], hashlib.sha256()
     measuring = [here / f"{name}.py" for name in ("file", "plan", "measure", "outcome", "settling")]
+    measuring.append(here / "drawn")
     reading = [top / "host" / "replay"]
     for part in contents([top / "golden", top / "hdl", top / "sim", *reading, *measuring]):
         digest.update(part.replace(b"\r\n", b"\n"))
@@ -65,7 +66,7 @@ class Manifest(BaseModel):
                     "use the version that wrote it, or choose another folder"
                 )
             manifest = cls.model_validate(data)
-            if all(sweep.scenario in manifest.scenarios for sweep in manifest.study.sweeps()):
+            if all(sweep.kind or sweep.scenario in manifest.scenarios for sweep in manifest.study.sweeps()):
                 return manifest
         except InputError:
             raise

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import replace
 
 import pytest
 
@@ -36,6 +37,7 @@ def cases(plan):
 @pytest.mark.parametrize("name", names())
 def test_a_built_in_study_is_valid_and_survives_being_stored(name, tmp_path):
     plan = Plan.read(name)
+    plan = replace(plan, file=plan.file.redrawn(None, 3))
     (tmp_path / "study.json").write_text(Manifest.of(plan, "rtl").text())
     stored = Manifest.read(tmp_path)
     assert stored.text() == Manifest.of(plan, "rtl").text()
