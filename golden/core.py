@@ -35,14 +35,19 @@ class _Linked:
         self._receiver = link.LinkReceiver(design, configuration.words(design, link.PAGE))
         self._far_delay = TickDelay(1)
         self._ends = TwoEnds(configuration.words(design, waves.PAGE))
+        self.last_heard = 0, False
 
-    def process(self, wires: Wires, symbols: Ticks, front: Words, time: Words, good: Flags) -> None:
+    def process(self, wires: Wires, symbols: Ticks, front: Words, time: Words, good: Flags) -> tuple[Words, Flags]:
+        """Gives what the sender needs for its echoes."""
         received = self._receiver.process(symbols, time, good)
         wires.levels |= {signal: getattr(received, signal.member) for signal in Link.signals}
-        verdicts = self._ends.process(front, received.far_front, received.healthy)
+        verdicts = self._ends.process(front, received.far_front, received.timed)
         wires.levels[Waves.double_inside], wires.levels[Waves.currents_inside] = verdicts
         wires.put(Far.stage, self._far_delay.process(received.far))
         self.chain.process(wires)
+        if symbols.length:
+            self.last_heard = int(received.far_lead[-1]), bool(received.hears[-1])
+        return received.far_lead, received.hears
 
 
 class Core:
@@ -69,8 +74,8 @@ class Core:
 
     def process(self, stimulus: Stimulus) -> Response:
         self._measure(stimulus)
-        self._linked.process(self.wires, stimulus.symbols, *self._local)
-        self._symbols = self._sender.process(self._report(), *self._local)
+        heard = self._linked.process(self.wires, stimulus.symbols, *self._local)
+        self._symbols = self._sender.process(self._report(), *self._local, *heard)
         return self._decide()
 
     def draft(self, stimulus: Stimulus) -> Ticks:
@@ -79,7 +84,7 @@ class Core:
         self._before = deepcopy((self._linked, self._sender))
         self._reported: Words | None = None
         self._attempted = False
-        return self._send()
+        return self._send(*(np.broadcast_to(level, len(stimulus.codes)) for level in self._linked.last_heard))
 
     def attempt(self, symbols: Ticks) -> Ticks:
         """What it sends if it receives these. An earlier attempt at the block leaves no trace.
@@ -89,8 +94,7 @@ class Core:
         if self._attempted:
             self._linked = deepcopy(self._before[0])
         self._attempted = True
-        self._linked.process(self.wires, symbols, *self._local)
-        return self._send()
+        return self._send(*self._linked.process(self.wires, symbols, *self._local))
 
     def finish(self) -> Response:
         """The block's response, with the symbols of the last attempt."""
@@ -119,11 +123,12 @@ class Core:
         flags = np.maximum.reduceat(wires.read(_SOURCES, means.at), _FIRST_SOURCES, axis=1)
         return means.carrying(np.hstack([wires.read(Near.channels, means.at), flags]))
 
-    def _send(self) -> Ticks:
+    def _send(self, far_lead: Words, hears: Flags) -> Ticks:
         report = self._report()
-        if self._reported is None or not np.array_equal(report.words, self._reported):
-            self._sender, self._reported = deepcopy(self._before[1]), report.words
-            self._symbols = self._sender.process(report, *self._local)
+        reported = np.column_stack([report.words, far_lead[report.at], hears[report.at]])
+        if self._reported is None or not np.array_equal(reported, self._reported):
+            self._sender, self._reported = deepcopy(self._before[1]), reported
+            self._symbols = self._sender.process(report, *self._local, far_lead, hears)
         return self._symbols
 
     def _decide(self) -> Response:

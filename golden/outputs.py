@@ -40,6 +40,8 @@ class Link(Outputs, stage="link"):
     age = number(Format(AGE_BITS + 1, 4))
     """Since the far end's latest sample, in sixteens of microseconds so that it fits a word."""
     healthy = flag()
+    timed = flag()
+    """Healthy, with good time at both ends. Otherwise `age` is half of the round trip."""
     silent = flag()
     corrupt = flag()
     late = flag()

@@ -69,8 +69,16 @@ def configure(
     carries_waves: bool = True,
     has_voltage: bool = True,
 ) -> Configuration:
-    """The defaults suit a live board. `end` is 0 at one end of the line and 1 at the other."""
+    """The defaults suit a live board. `end` is 0 at one end of the line and 1 at the other.
+
+    `trusted_clock` is for samples that come with their own time, as a record's do. When they arrive then says nothing
+    of when they were taken, so the link is not measured, and needs good time at both ends.
+    """
     settings = settings.seen_from(end)
+    if trusted_clock:
+        settings = settings.with_known_delay()
+    else:
+        pulse_time_s += settings.clock.pulse_time_us * 1e-6
     values = {
         frontend.PAGE.name: frontend.configure(settings),
         trip.PAGE.name: trip.configure(settings),

@@ -11,6 +11,7 @@ from linerelay.golden.stage import Ticks
 
 LINE = {"length_km": 20, "voltage_kv": 230, "frequency_hz": 50, "z1_ohm": (1, 8), "z0_ohm": (4, 24)}
 SETTINGS = Settings.model_validate({"line": LINE, "pilot": {"delay_ms": 0.1}})
+MEASURING = Settings.model_validate({"line": LINE})
 DELAY = 102
 """With the core's two registers."""
 LENGTH = 1500
@@ -18,8 +19,8 @@ FLAGS = len(link.REPORT) - 6
 TROUBLE = slice(600, 900)
 
 
-def link_words(end, channel=0):
-    return link.PAGE.words(Design(), link.configure(SETTINGS, end, channel))
+def link_words(end, channel=0, settings=SETTINGS):
+    return link.PAGE.words(Design(), link.configure(settings, end, channel))
 
 
 def clock_from(start_us, length=LENGTH):
@@ -34,7 +35,13 @@ def sender_inputs(at=None, start_us=999_300.0, length=LENGTH):
     words[1:3] = [[-(2**17)] * 6 + [0] * FLAGS, [2**17 - 1] * 6 + [1] * FLAGS]
     front = random.integers(0, [2**32, 256, 4], (length, 3))
     good = np.ones(length, bool)
-    return {"report": Ticks(at, words, length), "front": front, "time": clock_from(start_us, length), "good": good}
+    echo = {"far_lead": random.integers(0, 2**15, length), "hears": random.random(length) < 0.9}
+    return {
+        "report": Ticks(at, words, length),
+        "front": front,
+        "time": clock_from(start_us, length),
+        "good": good,
+    } | echo
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,8 @@ class Channel:
     time: np.ndarray
     good: np.ndarray
 
-    def received(self):
-        return link.LinkReceiver(Design(), link_words(1)).process(**vars(self))
+    def received(self, settings=SETTINGS, end=1):
+        return link.LinkReceiver(Design(), link_words(end, 0, settings)).process(**vars(self))
 
     def with_symbols(self, at, words):
         keep = at < self.symbol.length
@@ -58,6 +65,36 @@ def channel(sent=None, end=0, number=0, delay=DELAY, clock_error_us=0.0):
     symbol = link.LinkSender(Design(), link_words(end, number)).process(**sent)
     time = clock_from(sent["time"][0] / 4096 + clock_error_us, symbol.length)
     return Channel(symbol, time, np.ones(symbol.length, bool)).with_symbols(symbol.at + delay, symbol.words)
+
+
+def echoing(outward, inward, length=24_000, good=(False, False), clock_error_us=0.0, ppm=0, far_start=777):
+    """What end 1 is given, and what end 0 sent, when each way has its delay: a number, or a function of the time.
+
+    Times are end 1's samples. End 0 started `far_start` of its own before, and runs `ppm` fast.
+    """
+    pace, far_length = 1 + ppm * 1e-6, length + far_start
+    near = sender_inputs(length=length) | {"good": np.full(length, good[1])}
+    far = sender_inputs(start_us=999_300 - far_start + clock_error_us, length=far_length)
+    far["good"] = np.full(far_length, good[0])
+
+    def carried(sent, end, delay, to_near, from_near, there):
+        symbol = link.LinkSender(Design(), link_words(end)).process(**sent)
+        left = to_near(symbol.at)
+        at = np.ceil(from_near(left + (delay(left) if callable(delay) else delay))).astype(np.int64)
+        # Symbols queue for samples; what a shorter path overtakes is lost.
+        keep = (at >= 0) & (at <= np.minimum.accumulate(at[::-1])[::-1])
+        places = np.arange(keep.sum())
+        at = np.maximum.accumulate(at[keep] - places) + places
+        empty = Channel(Ticks.none(2, len(there["good"])), there["time"], there["good"])
+        return empty.with_symbols(at, symbol.words[keep])
+
+    heard = carried(near, 1, outward, lambda at: at, lambda at: at * pace + far_start, far).received(MEASURING, 0)
+    far |= {"far_lead": heard.far_lead, "hears": heard.hears}
+    return carried(far, 0, inward, lambda at: (at - far_start) / pace, lambda at: at, near), far
+
+
+def rerouted(before, after, at=20_000):
+    return lambda time: np.where(time < at, before, after)
 
 
 def jittered():

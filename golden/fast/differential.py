@@ -77,7 +77,7 @@ def _pickup(settings: Settings) -> float:
 
 def _wait(settings: Settings) -> int:
     """Ticks to hold back the far end's wave, where the link is quicker than the line."""
-    return max(0, math.ceil(_travel(settings) - settings.link_delay_s / TICK_S))
+    return max(0, math.ceil(_travel(settings) - settings.link_delays_s[0] / TICK_S))
 
 
 class Shared(Element):
@@ -98,7 +98,7 @@ class Current(Shared):
     charging = level("half the travel time, in ticks", lambda s: _travel(s) / 2)
     backup = level("least current for the backup", lambda s: 1 + _pickup(s))
     large = level("current jump, per unit, that may saturate", lambda s: 3 / _surge(s))
-    passing = duration("ticks by which a fault inside would show", lambda s: ticks(s.link_delay_s + 1e-3))
+    passing = duration("ticks by which a fault inside would show", lambda s: ticks(s.link_delays_s[1] + 1e-3))
     standing = duration("ticks after which an unexplained current is an error", lambda s: cycle_ticks(s, 5))
 
 

@@ -23,7 +23,9 @@ REPORT = tuple(
     for signal in Far.signals
 )
 FRONT = (Field("time", TIME_BITS), Field("kind", 8), Field("number", 2))
-FIELDS = (*HEADER, *REPORT, *FRONT)
+COUNT_BITS = AGE_BITS + 1
+ECHO = (Field("count", COUNT_BITS), Field("echo", COUNT_BITS), Field("echoes", 1))
+FIELDS = (*HEADER, *REPORT, *FRONT, *ECHO)
 
 CHECK_SYMBOLS = 4
 PERIOD_SAMPLES = TICK_SAMPLES

@@ -8,14 +8,16 @@ from ..formats import SAMPLE_RATE_HZ, Design, Words
 from ..page import Values
 from ..ports import SYMBOL
 from ..stage import Flags, Hold, TickDelay, Ticks
+from .echo import RoundTrip
 from .frame import (
     CAUSES,
-    FIELDS,
+    ECHO,
     FRAME_SYMBOLS,
     FRONT,
     GOOD_FRAMES,
     HEADER,
     OLDEST,
+    REPORT,
     SHOW_SAMPLES,
     SILENCE_SAMPLES,
     STAMP_FRACTION,
@@ -23,9 +25,10 @@ from .frame import (
     decode,
     is_intact,
 )
+from .page import MARGIN_SAMPLES
 
 SILENT, CORRUPT, LATE, FAR_TIME_BAD, WRONG_ADDRESS, UNTIMED, ACCEPTED = range(len(CAUSES) + 2)
-"""What may happen on a sample: one of CAUSES, this end's own time being bad, or a good frame."""
+"""What may happen on a sample: one of CAUSES, an age that cannot be known yet, or a good frame."""
 
 
 class Received(NamedTuple):
@@ -34,6 +37,12 @@ class Received(NamedTuple):
     far: Ticks
     far_front: Words
     age: Words
+    timed: Flags
+    far_lead: Words
+    hears: Flags
+    round_trip: Words
+    one_way: Words
+    """The latest frame's age by its stamp, right or wrong. Zero without good time at both ends."""
     healthy: Flags
     silent: Flags
     corrupt: Flags
@@ -103,8 +112,9 @@ class LinkReceiver:
 
     def __init__(self, design: Design, words: Values) -> None:
         self._address, self._earliest, self._latest = words["far_address"], words["earliest"], words["latest"]
-        self._gatherer, self._health = _Gatherer(), _Health()
-        self._delay, self._front = TickDelay(1), Hold()
+        self._measures = bool(words["measures"])
+        self._gatherer, self._health, self._echoes = _Gatherer(), _Health(), RoundTrip()
+        self._delay, self._front, self._timed, self._one_way = TickDelay(1), Hold(), Hold(), Hold()
         self._stamped_at = -OLDEST
 
     def process(self, symbol: Ticks, time: Words, good: Flags) -> Received:
@@ -112,23 +122,38 @@ class LinkReceiver:
         if not len(time) == len(good) == length:
             raise ValueError("symbol, time and good must cover the same samples")
         ends, whole, frames = self._gatherer.process(symbol)
-        fields, judged = decode(frames), ends[whole]
-        stamp, address, far_good = fields[:, : len(HEADER)].T
+        fields, verdicts = decode(frames), np.full(len(ends), CORRUPT)
+        intact = is_intact(frames)
+        ours = intact & (fields[:, 1] == self._address)
+        verdicts[np.flatnonzero(whole)[intact]] = WRONG_ADDRESS
+        sound = np.flatnonzero(whole)[ours]
+        fields, judged = fields[ours], ends[sound]
+        stamp, _, far_good = fields[:, : len(HEADER)].T
         apart = (time[judged].astype(np.int64) >> STAMP_SHIFT) - stamp
         ages = ((apart >> STAMP_FRACTION - 1) + 1 >> 1) + SHOW_SAMPLES + SAMPLE_RATE_HZ * (apart < 0)
-        late = (ages < self._earliest) | (ages > self._latest)
-        verdicts = np.full(len(ends), CORRUPT)
-        verdicts[whole] = np.select(
-            [~is_intact(frames), address != self._address, far_good == 0, ~good[judged], late],
-            [CORRUPT, WRONG_ADDRESS, FAR_TIME_BAD, UNTIMED, LATE],
-            ACCEPTED,
-        )
-        taken = verdicts[whole] == ACCEPTED
-        accepted = self._delay.process(Ticks(judged[taken], np.column_stack([fields, ages])[taken], length))
-        far = accepted.carrying(accepted.words[:, len(HEADER) : len(FIELDS) - len(FRONT)])
+        timed = (far_good > 0) & good[judged]
+        one_way = self._one_way.process(Ticks(judged, (ages * (timed & (ages <= OLDEST)))[:, None], length))[:, 0]
+        echoes, heard = self._echoes.process(Ticks(judged, fields[:, -len(ECHO) :], length))
+        if self._measures:
+            halves = echoes.round_trip >> 1
+            late = self._outside(halves) | echoes.rerouted | timed & (np.abs(ages - halves) > MARGIN_SAMPLES)
+            verdicts[sound] = np.select([~echoes.echoed, late, ~echoes.steady], [UNTIMED, LATE, UNTIMED], ACCEPTED)
+            ages = np.where(timed, ages, halves)
+        else:
+            wrong = [far_good == 0, ~timed, self._outside(ages)]
+            verdicts[sound] = np.select(wrong, [FAR_TIME_BAD, UNTIMED, LATE], ACCEPTED)
+        taken = verdicts[sound] == ACCEPTED
+        words = np.column_stack([fields[:, len(HEADER) : -len(ECHO)], ages])
+        accepted = self._delay.process(Ticks(judged[taken], words[taken], length))
+        far = accepted.carrying(accepted.words[:, : len(REPORT)])
         front = self._front.process(accepted.carrying(accepted.words[:, -1 - len(FRONT) : -1]))
         age = self._age(accepted.at + 1, accepted.words[:, -1], length)
-        return Received(far, front, age, *self._health.process(ends, verdicts, good))
+        health = self._health.process(ends, verdicts, good | self._measures)
+        was_timed = self._timed.process(Ticks(judged[taken], timed[taken, None], length))[:, 0] > 0
+        return Received(far, front, age, health[0] & was_timed, *heard, one_way, *health)
+
+    def _outside(self, ages: Words) -> Flags:
+        return (ages < self._earliest) | (ages > self._latest)
 
     def _age(self, shown: Words, ages: Words, length: int) -> Words:
         """It counts on from each frame's age at the sample that first shows it."""

@@ -6,26 +6,30 @@ from ..formats import Design, Words, saturate
 from ..page import Values
 from ..ports import SYMBOL
 from ..stage import Flags, Ticks
-from .frame import FIELDS, FRAME_SYMBOLS, FRONT, HEADER, REPORT, SEND_SAMPLES, STAMP_SHIFT, WORD_BITS, encode
+from .echo import COUNTS
+from .frame import ECHO, FIELDS, FRAME_SYMBOLS, FRONT, HEADER, REPORT, SEND_SAMPLES, STAMP_SHIFT, WORD_BITS, encode
 
 
 class LinkSender:
-    """Sends each report, with `front`, `time` and `good` as they stand at its sample, a symbol a sample.
+    """Sends each report, with the other inputs as they stand at its sample, a symbol a sample.
 
     A report that comes before the last one's frame is out cuts that frame short.
     """
 
     def __init__(self, design: Design, words: Values) -> None:
         self._address = words["address"]
-        self._waiting = Ticks.none(len(SYMBOL), 0)
+        self._waiting, self._count = Ticks.none(len(SYMBOL), 0), 0
 
-    def process(self, report: Ticks, front: Words, time: Words, good: Flags) -> Ticks:
+    def process(self, report: Ticks, front: Words, time: Words, good: Flags, far_lead: Words, hears: Flags) -> Ticks:
         at, symbols = self._waiting.at, self._waiting.words
         if len(report.at):
             starts = report.at + SEND_SAMPLES
             kept = np.searchsorted(at, starts[0])
-            new_at, new_symbols = _serialize(starts, encode(self._fields(report, front, time, good)))
+            fields, counts = self._fields(report, front, time, good), report.at + self._count
+            fields[:, -len(ECHO) :] = np.column_stack([counts, counts + far_lead[report.at], hears[report.at]])
+            new_at, new_symbols = _serialize(starts, encode(fields))
             at, symbols = np.concatenate([at[:kept], new_at]), np.concatenate([symbols[:kept], new_symbols])
+        self._count = (self._count + report.length) % COUNTS
         due = np.searchsorted(at, report.length)
         self._waiting = Ticks(at[due:] - report.length, symbols[due:], 0)
         return Ticks(at[:due], symbols[:due], report.length)
@@ -39,7 +43,7 @@ class LinkSender:
         fields[:, len(HEADER) : len(HEADER) + len(REPORT)] = (
             saturate(np.rint(words), WORD_BITS) if words.dtype.kind == "f" else words
         )
-        fields[:, -len(FRONT) :] = np.rint(front[report.at])
+        fields[:, -len(FRONT) - len(ECHO) : -len(ECHO)] = np.rint(front[report.at])
         return fields
 
 

@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from .clock import Clock
 from .inputs import CHANNELS, Inputs
 from .line import Line
 from .phasors import Phasors
@@ -11,7 +12,9 @@ from .waves import Waves
 
 __all__ = ["CHANNELS", "Settings"]
 
-SHORTEST_DELAY_MS = 0.02
+SHORTEST_DELAY_MS, LONGEST_DELAY_MS = 0.02, 8
+EQUIPMENT_DELAY_MS = 1
+"""Room for multiplexers in a link whose delay is measured."""
 
 
 class Settings(Table):
@@ -23,6 +26,7 @@ class Settings(Table):
     phasors: Phasors = Phasors()
     supervision: Supervision = Supervision()
     waves: Waves = Waves()
+    clock: Clock = Clock()
 
     def seen_from(self, end: int) -> Self:
         """One file serves both relays. This is what it means to the one at `end`: 0 is local, and 1 far."""
@@ -48,7 +52,25 @@ class Settings(Table):
     def link_delay_s(self) -> float:
         """As set, or else that of a fibre along the line."""
         given = self.pilot.delay_ms
-        return max(0.1 + 0.005 * self.line.length_km if given is None else given, SHORTEST_DELAY_MS) * 1e-3
+        return max(self._fibre_delay_ms if given is None else given, SHORTEST_DELAY_MS) * 1e-3
+
+    @property
+    def link_delays_s(self) -> tuple[float, float]:
+        """The shortest and the longest that the link may have. By default its route may be twice the line's length."""
+        if self.pilot.delay_ms is not None:
+            return self.link_delay_s, self.link_delay_s
+        longest_ms = self.pilot.longest_delay_ms or min(2e3 * self.link_delay_s + EQUIPMENT_DELAY_MS, LONGEST_DELAY_MS)
+        return 0, longest_ms * 1e-3
+
+    def with_known_delay(self) -> Self:
+        """For a simulated link, whose delay is just `link_delay_s`."""
+        if self.pilot.delay_ms is not None:
+            return self
+        return self.model_copy(update={"pilot": self.pilot.model_copy(update={"delay_ms": self._fibre_delay_ms})})
+
+    @property
+    def _fibre_delay_ms(self) -> float:
+        return 0.1 + 0.005 * self.line.length_km
 
     @property
     def current_step_amps(self) -> float:

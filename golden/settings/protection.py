@@ -57,6 +57,9 @@ class Zones(Table):
 
 class Pilot(Table):
     delay_ms: Annotated[float, Field(ge=0, le=8)] | None = None
+    """One way. Without it, a board measures the delay, and takes the link to be symmetric."""
+    longest_delay_ms: Annotated[float, Field(ge=0.02, le=8)] | None = None
+    """The most that a measured delay may be."""
     pickup_amps: Positive | None = None
     channel: Annotated[int, Field(ge=0, le=255)] = 0
     """Both ends share it, and no other line's relays do."""

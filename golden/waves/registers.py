@@ -58,7 +58,7 @@ def configure(settings: Settings, enabled: bool = True, has_voltage: bool = True
         "longest_echo": math.ceil(2 * travel_us) - 1,
         "travel": math.ceil(travel_us),
         "inner_travel": max(travel_us - margin_us(settings), 0),
-        "patience": math.ceil(travel_us + settings.link_delay_s * 1e6) + LINK_SLACK_US,
+        "patience": math.ceil(travel_us + settings.link_delays_s[1] * 1e6) + LINK_SLACK_US,
         # Capped only where the current full scale is set so low that currents alone are the better signal.
         "voltage_weight": min(unit_amps / unit_volts, 0.999) if wideband else 0,
         "front_floor": min(waves.front_percent / 100 * unit_amps, 1),

@@ -28,11 +28,13 @@ FAILURES = failures()
 def test_the_frame_is_as_documented():
     sent = sender_inputs()
     symbol = link.LinkSender(Design(), link_words(1, 3)).process(**sent)
-    count = 27 + -(-FLAGS // 8)
+    count = 4 + -(-(215 + FLAGS) // 8)
     assert symbol.at[: count + 1].tolist() == [*range(7, 7 + count), 47]
     assert symbol.words[: count + 1, 1].tolist() == [1, *[0] * (count - 1), 1]
     values = [999_305 * 16, 7, 1, *sent["report"].words[0].tolist(), *sent["front"][5].tolist()]
     starts = [0, 24, 33, 34, 52, 70, 88, 106, 124, *range(142, 143 + FLAGS), 174 + FLAGS, 182 + FLAGS, 184 + FLAGS]
+    values += [5, 5 + int(sent["far_lead"][5]), int(sent["hears"][5])]
+    starts += [199 + FLAGS, 214 + FLAGS, 215 + FLAGS]
     body = sum(value % 2 ** (b - a) << a for value, (a, b) in zip(values, pairwise(starts), strict=True))
     body = body.to_bytes(count - 4, "little")
     assert bytes(symbol.words[:count, 0].tolist()) == body + zlib.crc32(body).to_bytes(4, "little")

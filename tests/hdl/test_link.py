@@ -7,7 +7,17 @@ from linerelay.golden.formats import Design
 from linerelay.golden.stage import Ticks
 from linerelay.hdl.link import LinkReceiver, LinkSender
 from tests.bench import Case, check_stage
-from tests.link_cases import LENGTH, channel, failures, jittered, link_words, sender_inputs
+from tests.link_cases import (
+    LENGTH,
+    MEASURING,
+    channel,
+    echoing,
+    failures,
+    jittered,
+    link_words,
+    rerouted,
+    sender_inputs,
+)
 
 
 def crowded():
@@ -43,4 +53,15 @@ def test_receiver():
     for name, given in channels.items():
         given = replace(given, time=given.time.astype(np.int64))
         cases.append(Case(vars(given), given.received()._asdict(), link_words(1), name=name))
+    flickering = echoing(300, 300, 19_000, good=(True, True), clock_error_us=30)[0]
+    measured = {
+        "rerouted": echoing(rerouted(100, 111, 17_500), rerouted(100, 90, 18_500), 34_000, ppm=200)[0],
+        "too long, then deaf": echoing(rerouted(1500, 1e5, 16_000), 1500, 20_000, good=(True, False))[0],
+        "time comes and goes": replace(flickering, good=np.arange(19_000) % 700 < 400),
+        "wrong time": replace(
+            flickering, time=(flickering.time + (np.arange(19_000) // 300 % 3 - 1 << 12)) % 4096_000_000
+        ),
+    }
+    for name, given in measured.items():
+        cases.append(Case(vars(given), given.received(MEASURING)._asdict(), link_words(1, 0, MEASURING), name=name))
     check_stage(LinkReceiver(Design()), cases)
