@@ -106,6 +106,11 @@ class Circuit:
         self._switches[amps[0]] = start, end, ohm
         return amps[0]
 
+    def oppose(self, switch: int) -> int:
+        """Adds an input, and returns it: a voltage against a closed switch's current."""
+        self._input_terms.append(([switch], self.inputs(1), 1))
+        return self.input_count - 1
+
     def line(self, conductors: Conductors, length_km: float, near: Indices, far: Indices) -> None:
         """Bergeron's model: what leaves one end as v + Z i reaches the other as v - Z i, one travel time later."""
         modes, transform = conductors.modes, conductors.transform

@@ -57,6 +57,14 @@ class Located(OnWave):
         return self
 
 
+class Arc(Table):
+    """Makes a fault a passing one. It grows by `growth_per_s` times its first length once its breakers are open."""
+
+    length_m: Annotated[float, Field(ge=0.1, le=50)] | None = None
+    growth_per_s: Annotated[float, Field(ge=0, le=1000)] = 20
+    recovery_ms: Annotated[float, Field(ge=0, le=10_000)] = 60
+
+
 class Fault(Located):
     """`resistance_ohm` lies in the path to earth, or between any two phases of a fault clear of earth."""
 
@@ -65,9 +73,14 @@ class Fault(Located):
     resistance_ohm: Annotated[float, Field(ge=0, le=1e6)] = 0.1
     duration_s: Duration | None = None
     cleared_by: Literal["extinction", "breakers"] = "extinction"
+    arc: Arc | None = None
 
     @model_validator(mode="after")
     def _check_clearing(self) -> Self:
+        if self.arc is not None and self.place.endswith("_bus"):
+            raise ValueError("an arc goes out when its breakers open, and a bus has none; use duration_s")
+        if self.arc is not None and self.duration_s is not None and self.cleared_by == "extinction":
+            raise ValueError('an arc goes out by itself; leave out duration_s, or add cleared_by = "breakers"')
         if self.cleared_by == "breakers" and self.place.endswith("_bus"):
             raise ValueError('a bus has no breakers of its own; use cleared_by = "extinction"')
         if self.cleared_by == "breakers" and self.duration_s is None:

@@ -61,6 +61,27 @@ def _multiply_band(
     return types.void(weights, columns, known, start, stop, solved, band), generate
 
 
+@njit(fastmath={"contract"})
+def _burn(arcs: Floats, pulls: Floats, solved: Floats) -> None:
+    """Adds to `solved`, which has each arc as a short circuit, what their voltages do, and moves the arcs on a step.
+
+    A row of `arcs` is the conductance, the length over the first, its growth in a step, and at the first length the
+    steady voltage, the step over the time constant, and the conductance when cold. A row of `pulls` is what one volt
+    of that arc does to each of `solved`, and ends with the arcs' currents.
+    """
+    first, volts = pulls.shape[1] - len(arcs), np.zeros(len(arcs))
+    # One arc is solved at once. Several at one place pull on each other a little, and take turns.
+    for _ in range(1 if len(arcs) == 1 else 8):
+        for k in range(len(arcs)):
+            more = (solved[first + k] - arcs[k, 0] * volts[k]) / (arcs[k, 0] - pulls[k, first + k])
+            volts[k] += more
+            for row in range(pulls.shape[1]):
+                solved[row] += pulls[k, row] * more
+    for k in range(len(arcs)):
+        arcs[k, 0] *= 1 + (abs(volts[k]) / (arcs[k, 3] * arcs[k, 1]) - 1) * arcs[k, 4] * np.sqrt(arcs[k, 1])
+        arcs[k, 1] += arcs[k, 2]
+
+
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def step_circuit(
     step: int,
@@ -74,12 +95,15 @@ def step_circuit(
     inputs: Floats,
     first_input: int,
     watched: Floats,
+    arcs: Floats,
+    pulls: Floats,
     out: Floats,
 ) -> tuple[int, int]:
-    """Fills `out`, or stops before the step in which a watched current passes zero.
+    """Fills `out`, or stops before the step in which a watched current passes zero or an arc is cold.
 
-    The banded matrix's rows are the memories, the columns of `out`, then the watched currents. A row of `rings` is a
-    memory's offset in `past`, its mask and its delay. Returns the steps done, and which current stopped it or -1.
+    The banded matrix's rows are the memories, the columns of `out`, the watched currents, then the arcs'. A row of
+    `rings` is a memory's offset in `past`, its mask and its delay. Returns the steps done, and which of the watched
+    currents and the arcs stopped it, or -1.
     """
     memories, channels = uint64(len(last)), uint64(12)
     known = np.empty(len(last) + len(inputs))
@@ -94,6 +118,11 @@ def step_circuit(
         for band in range(uint64(len(band_ends))):
             _multiply_band(weights, columns, known, start, band_ends[band], solved, band)
             start = band_ends[band]
+        if len(arcs):
+            for k in range(len(arcs)):
+                if arcs[k, 0] * arcs[k, 1] < arcs[k, 5]:
+                    return int(np.int64(n)), len(watched) + k
+            _burn(arcs, pulls, solved)
         for k in range(uint64(len(watched))):
             amps = solved[memories + channels + k]
             if amps * watched[k] < 0 or abs(amps) < NO_CURRENT_AMPS:

@@ -34,7 +34,7 @@ def circuit_name(event: Located | Breaker) -> Name:
 
 
 class Network:
-    """The inputs are three modes of each end's source voltage, then the current of each lightning stroke."""
+    """The inputs are three modes of each end's source voltage, each stroke's current, then each arc's voltage."""
 
     def __init__(self, scenario: System) -> None:
         self.scenario = scenario
@@ -68,6 +68,11 @@ class Network:
                 self.switches[index] = self._bank(event, self.nodes[index])
             elif isinstance(event, Lightning):
                 self.circuit.inject(self.nodes[index]["ABC".index(event.phase)])
+        self.arc_inputs = {
+            index: self.circuit.oppose(self.switches[index][0])
+            for index, event in enumerate(scenario.events)
+            if isinstance(event, Fault) and event.arc is not None and len(self.switches[index]) == 1
+        }
 
         # The unknowns that are va, vb, vc, ia, ib and ic, at the local end and then the remote.
         self.measured: Indices = []

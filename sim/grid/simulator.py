@@ -1,7 +1,7 @@
 """Runs a scenario, whole or a block at a time."""
 
 import math
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -15,6 +15,15 @@ from .timeline import Switching, to_step
 BLOCK_STEPS = 4096
 # Two ends of this many samples take about 2 GB.
 MOST_SAMPLES = 20_000_000
+
+
+class Change(NamedTuple):
+    time_s: float
+    state: str
+
+
+def _timed(changes: list[tuple[int, str]]) -> list[Change]:
+    return [Change(step / STEPS_PER_S, state) for step, state in changes]
 
 
 class Simulator:
@@ -54,12 +63,26 @@ class Simulator:
             raise InputError(f'there is no end {end!r}; use "local" or "remote"')
         return self._stepper.network.breakers["line", 0][ENDS.index(end)]
 
-    def open_breaker(self, end: EndName, at_s: float, poles: Phases = "ABC") -> None:
-        """Parts a breaker's contacts at `at_s`, or now if that is past. Each pole opens at its next current zero."""
+    def _move(self, end: EndName, at_s: float, poles: Phases, closes: bool) -> None:
         if poles not in get_args(Phases):
             raise InputError(f"there are no poles {poles!r}; use one of {', '.join(get_args(Phases))}")
         switches = [self._poles(end)[pole] for pole in phase_indices(poles)]
-        self._stepper.schedule(Switching(to_step(at_s), len(self.scenario.events), False, switches))
+        self._stepper.schedule(Switching(to_step(at_s), len(self.scenario.events), closes, switches))
+
+    def open_breaker(self, end: EndName, at_s: float, poles: Phases = "ABC") -> None:
+        """Parts a breaker's contacts at `at_s`, or now if that is past. Each pole opens at its next current zero."""
+        self._move(end, at_s, poles, False)
+
+    def close_breaker(self, end: EndName, at_s: float, poles: Phases = "ABC") -> None:
+        self._move(end, at_s, poles, True)
+
+    def moves(self, end: EndName) -> tuple[list[Change], ...]:
+        """For each of a breaker's poles so far: when its contacts "parted", when it "opened" and when it "closed"."""
+        return tuple(_timed(self._stepper.moves[pole]) for pole in self._poles(end))
+
+    def arcs(self) -> dict[int, list[Change]]:
+        """For each fault with an `arc`, by its index: when it became "fed", "secondary" and "out"."""
+        return {index: _timed(arc.changes) for index, arc in self._stepper.arcs.items()}
 
     def opened_s(self, end: EndName) -> tuple[float | None, ...]:
         """When each of a breaker's three poles interrupted its current; None for one that is closed."""

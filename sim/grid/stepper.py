@@ -1,10 +1,12 @@
 """Steps a scenario's circuit through time, moving its switches on the way."""
 
 import heapq
+from collections import defaultdict
 
 import numpy as np
 
 from . import kernels
+from .arcs import arcs
 from .circuit import STEP_S, Floats
 from .instruments import Instruments, Tones
 from .network import Network
@@ -22,6 +24,9 @@ class Stepper:
         self.step = 0
         # The step at which each switch that is now open interrupted its current.
         self.opened: dict[int, int] = {}
+        # Each switch's moves: the step, and whether its contacts "parted", it "opened" or it "closed".
+        self.moves: dict[int, list[tuple[int, str]]] = defaultdict(list)
+        self.arcs = arcs(self.network)
         sources = Sources(self.network)
         self._timeline = Timeline(self.network, sources)
         self._pending = self._timeline.switchings()
@@ -35,6 +40,8 @@ class Stepper:
             moved = frozenset(standing.switches)
             self._closed = self._closed | moved if standing.closes else self._closed - moved
         self.opened = dict.fromkeys(self.network.in_service - self._closed, 0)
+        for switch in self.opened:
+            self.moves[switch].append((0, "opened"))
         # Switches that wait for a current zero, and the current that each last carried.
         self._parting: list[int] = []
         self._watched = np.zeros(0)
@@ -65,11 +72,30 @@ class Stepper:
     def _rewire(self, parting: dict[int, float]) -> None:
         """Takes up the matrix for the switches as they now are."""
         circuit = self.network.circuit
+        self._follow_arcs(parting)
         if self._closed not in self._solutions:
             self._solutions[self._closed] = circuit.solve(self._closed)
         self._parting, self._watched = list(parting), np.array(list(parting.values()), float)
-        wanted = [memory.unknown for memory in circuit.memories] + self.network.measured + self._parting
-        self._matrix = kernels.banded(self._solutions[self._closed][wanted])
+        burning = [arc for arc in self.arcs.values() if arc.state == "secondary" and arc.column is not None]
+        self._stoppers = self._parting + [arc.switches[0] for arc in burning]
+        wanted = [memory.unknown for memory in circuit.memories] + self.network.measured + self._stoppers
+        matrix = self._solutions[self._closed][wanted]
+        self._matrix = kernels.banded(matrix[:, : matrix.shape[1] - len(self.network.arc_inputs)])
+        self._pulls = matrix[:, [len(circuit.memories) + (arc.column or 0) for arc in burning]].T.copy()
+        self._arc_values = np.array([arc.values for arc in burning]).reshape(-1, 6)
+        for arc, values in zip(burning, self._arc_values, strict=True):
+            arc.values = values
+
+    def _follow_arcs(self, parting: dict[int, float]) -> None:
+        for arc in self.arcs.values():
+            if not arc.follow(self.step, self._closed):
+                continue
+            if arc.state == "fed":
+                self._closed |= set(arc.switches)
+                for switch in arc.switches:
+                    parting.pop(switch, None)
+            elif arc.state == "secondary" and arc.column is None:
+                parting |= dict.fromkeys(arc.switches, 0.0)
 
     def _still_parting(self) -> dict[int, float]:
         return dict(zip(self._parting, self._watched, strict=True))
@@ -78,16 +104,20 @@ class Stepper:
         parting = self._still_parting()
         for switch in switching.switches:
             if switching.closes:
+                if switch in parting or switch not in self._closed:
+                    self.moves[switch].append((self.step, "closed"))
                 self._closed |= {switch}
                 parting.pop(switch, None)
                 self.opened.pop(switch, None)
-            elif switch in self._closed:
-                parting.setdefault(switch, 0.0)
+            elif switch in self._closed and switch not in parting:
+                self.moves[switch].append((self.step, "parted"))
+                parting[switch] = 0.0
         self._rewire(parting)
 
     def _interrupt(self, switch: int) -> None:
         parting = self._still_parting()
-        del parting[switch]
+        parting.pop(switch, None)
+        self.moves[switch].append((self.step, "opened"))
         self._closed -= {switch}
         self.opened[switch] = self.step
         self._rewire(parting)
@@ -108,13 +138,14 @@ class Stepper:
             if self._pending:
                 count = min(count, self._pending[0].step - self.step)
             state = self._rings, self._taps, self._past, self._last
+            ending = self._watched, self._arc_values, self._pulls
             count, stopped = kernels.step_circuit(
-                self.step, *self._matrix, *state, self._inputs, within, self._watched, self._primary[:count]
+                self.step, *self._matrix, *state, self._inputs, within, *ending, self._primary[:count]
             )
             self._instruments.apply(self._primary[:count], out[done : done + count])
             self.step += count
             done += count
             if stopped >= 0:
                 # That step is then taken with the switch open, so that no current is chopped.
-                self._interrupt(self._parting[stopped])
+                self._interrupt(self._stoppers[stopped])
         return out
