@@ -66,6 +66,7 @@ def configure(
     *,
     pulse_time_s: float = 0.0,
     trusted_clock: bool = False,
+    ordered_phases: bool = False,
     carries_waves: bool = True,
     has_voltage: bool = True,
 ) -> Configuration:
@@ -74,6 +75,11 @@ def configure(
     `trusted_clock` is for samples that come with their own time, as a record's do. When they arrive then says nothing
     of when they were taken, so the link is not measured, and needs good time at both ends.
     """
+    if settings.line.rotation == "ACB" and not ordered_phases:
+        raise InputError(
+            'rotation = "ACB" is for records. Wire a live relay\'s phases in the order they peak, with phase C on '
+            "its B inputs, and leave the key out"
+        )
     settings = settings.seen_from(end)
     if trusted_clock:
         settings = settings.with_known_delay()

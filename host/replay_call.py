@@ -18,6 +18,7 @@ from .replay.out import check_gaps, is_foreign, reserve, write_out
 from .replay.play import fitted, play
 from .replay.played import End, Played
 from .replay.result import Result
+from .replay.rotation import lettered
 from .replay.sources import Source, example, records
 from .replay.verdict import judge
 
@@ -70,7 +71,7 @@ def _play(
     ends = [End("local", near, feed, local)]
     if far and playback.remote and other:
         ends.append(End("remote", far, playback.remote, other))
-    return Played(result, ends, engine if port is None else "board", same_clock)
+    return Played(lettered(result), ends, engine if port is None else "board", same_clock)
 
 
 def replay(

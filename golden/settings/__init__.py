@@ -1,8 +1,12 @@
 """The settings file, as typed values. Only `[line]` is needed; every default follows from it."""
 
-from typing import Self
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+from pydantic import model_validator
 
 from .clock import Clock
+from .held import in_primary_ohms
 from .inputs import CHANNELS, Inputs
 from .line import Line
 from .phasors import Phasors
@@ -27,6 +31,21 @@ class Settings(Table):
     supervision: Supervision = Supervision()
     waves: Waves = Waves()
     clock: Clock = Clock()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read(cls, data: Any) -> Any:
+        line = data.get("line") if isinstance(data, Mapping) else None
+        if isinstance(line, Mapping) and line.get("impedances") == "secondary":
+            return {**data, "line": in_primary_ohms(line, data.get("inputs"))}
+        return data
+
+    def doubts(self) -> Iterator[str]:
+        """Values that may be right, but are more likely a slip."""
+        yield from self.line.doubts()
+        for key in ("zone1_percent", "zone2_percent"):
+            if 0 < (reach := getattr(self.zones, key)) <= 4:
+                yield f"{key} = {reach:g} reaches {reach:g}% of the line: for {reach:.0%}, write {100 * reach:g}."
 
     def seen_from(self, end: int) -> Self:
         """One file serves both relays. This is what it means to the one at `end`: 0 is local, and 1 far."""

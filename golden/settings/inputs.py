@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from .held import Ratio
 from .table import Positive, Table
 
 CHANNELS = ("va", "vb", "vc", "ia", "ib", "ic")
@@ -22,14 +23,22 @@ class Channels(Table):
     ic: ChannelName | None = None
 
 
+class Units(Table):
+    """For channels whose unit the file leaves open. A number is the volts or amperes that 1 stands for."""
+
+    voltage: Literal["V", "kV", "pu"] | Positive | None = None
+    current: Literal["A", "kA"] | Positive | None = None
+
+
 class Inputs(Table):
     voltage_sensor: Literal["wideband", "cvt"] = "wideband"
     voltage_side: Literal["bus", "line"] = "bus"
     """Of the breaker. "bus" is safe with either; "line" keeps the differential on while no current flows."""
     channels: Channels | None = None
     remote_channels: Channels | None = None
-    ct_ratio: Positive | None = None
-    vt_ratio: Positive | None = None
+    units: Units | None = None
+    ct_ratio: Ratio | None = None
+    vt_ratio: Ratio | None = None
     voltage_full_scale_kv: Positive | None = None
     current_full_scale_ka: Positive | None = None
     # Calibration, one value for each of CHANNELS: (code - offset) * gain.

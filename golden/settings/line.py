@@ -1,15 +1,23 @@
 """The protected line, and the quantities that follow from it."""
 
 import math
-from typing import Annotated, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from .held import Polar, in_plain_form
+from .slips import Constants
 from .table import NonNegative, Positive, Table
 
 LIGHT_KM_S = 299_792.458
 OVERHEAD_SPEED_KM_S = 297_000.0
-
+_CABLE_SPEED_KM_S = 270_000
+"""Waves are slower than this only where part of the way is in a cable."""
+_CABLE_SURGE_OHM = 150
+_DISTRIBUTION_KV = 52
+_OTHER_ROTATION = {"BG": "CG", "AB": "CA", "ABG": "CAG", "B": "C"}
+_OTHER_ROTATION |= {other: name for name, other in _OTHER_ROTATION.items()}
 
 MOST_COMPENSATION = 2.0
 """Of the line's reactance. Most banks cancel 25 to 75%; one that also serves the next line may pass 100%."""
@@ -34,21 +42,36 @@ class Line(Table):
     b0_microsiemens: Positive | None = None
     wave_speed_km_s: Annotated[float, Field(ge=100_000, le=300_000)] = OVERHEAD_SPEED_KM_S
     series_capacitors: Annotated[tuple[SeriesCapacitor, ...], Field(max_length=8)] = ()
+    rotation: Literal["ABC", "ACB"] = "ABC"
+    # Other forms of the values above. A line that has been read holds none of them.
+    length_mi: Positive | None = Field(None, exclude=True, repr=False)
+    z1_polar: Polar | None = Field(None, exclude=True, repr=False)
+    z0_polar: Polar | None = Field(None, exclude=True, repr=False)
+    impedances: Literal["primary", "secondary"] = Field("primary", exclude=True, repr=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        if data.get("impedances") == "secondary":
+            raise ValueError('impedances = "secondary" needs ct_ratio and vt_ratio under [inputs] of a settings file')
+        return in_plain_form(data)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.frequency_hz not in (50, 60):
             raise ValueError(f"frequency_hz is {self.frequency_hz:g}; it must be 50 or 60")
         if not 0.02 <= self.z1.imag / self.length_km <= 3:
-            raise ValueError(
-                f"z1_ohm gives {self.z1.imag / self.length_km:.3g} ohm/km of reactance, which no line has; "
-                "write [R, X] in primary ohms for the whole line"
-            )
-        if self.z1.real > 3 * self.z1.imag:
-            raise ValueError("z1_ohm has far more resistance than reactance; write it as [R, X]")
-        if not 0.2 <= abs(self.z0) / abs(self.z1) <= 10:
-            raise ValueError("z0_ohm must be 0.2 to 10 times z1_ohm; write [R, X] in primary ohms for the whole line")
-        if not 10 <= self.surge_ohm <= 2000:
+            ohm_km = self.z1.imag / self.length_km
+            raise ValueError(f"z1_ohm gives {ohm_km:.3g} ohm/km of reactance, which no line has; {self._real.advice}")
+        # A thin distribution cable is nearly a resistor.
+        if self.z1.real > (15 if self.voltage_kv <= _DISTRIBUTION_KV else 3) * self.z1.imag:
+            raise ValueError(f"z1_ohm has far more resistance than reactance; {self._real.advice}")
+        # Where a cable's sheaths are earthed at one point, the zero sequence returns through the ground.
+        if not 0.2 <= abs(self.z0) / abs(self.z1) <= 20:
+            raise ValueError(f"z0_ohm must be 0.2 to 20 times z1_ohm; {self._real.advice}")
+        if not 5 <= self.surge_ohm <= 2000:
             raise ValueError(
                 f"z1_ohm and b1_microsiemens give a surge impedance of {self.surge_ohm:.3g} ohm, which no line has; "
                 "give both for the whole line"
@@ -64,6 +87,37 @@ class Line(Table):
                 "give each one's reactance in ohms, not its microfarads or its percent"
             )
         return self
+
+    @property
+    def _real(self) -> Constants:
+        is_cable = self.wave_speed_km_s < _CABLE_SPEED_KM_S or (
+            self.b1_microsiemens is not None and self.surge_ohm < _CABLE_SURGE_OHM and self._speed_km_s < LIGHT_KM_S
+        )
+        return Constants(self.length_km, self.voltage_kv, self.frequency_hz, self.z1, self.z0, is_cable)
+
+    @property
+    def _speed_km_s(self) -> float:
+        """As the reactance and the susceptance imply it."""
+        return self.omega * self.length_km / math.sqrt(self.z1.imag * self.b1_siemens)
+
+    def doubts(self) -> Iterator[str]:
+        """Values that may be right, but are more likely a slip."""
+        real = self._real
+        if real.oddity:
+            kind = "a cable" if real.is_cable else "an overhead line"
+            yield f"{real.oddity}, unlike {kind} of {self.voltage_kv:g} kV: {real.advice}."
+        elif not (0.25 if real.is_cable else 0.75) < self._speed_km_s / LIGHT_KM_S < 1.15:
+            yield (
+                f"z1_ohm and b1_microsiemens carry waves at {self._speed_km_s:,.0f} km/s: check that b1_microsiemens "
+                "is the whole line's and not half of it, and that length_km is not in miles."
+            )
+
+    def lettered(self, phases: str) -> str:
+        """A fault type or a pole, from the relay's letters to the grid's, or back.
+
+        The relay's phases peak in the order A, B, C, so on an ACB grid its B is the grid's C.
+        """
+        return _OTHER_ROTATION.get(phases, phases) if self.rotation == "ACB" else phases
 
     def seen_from(self, end: int) -> Self:
         """With its places counted from this end: 0 is the local one, and 1 the far one."""

@@ -11,11 +11,15 @@ from ...golden.errors import InputError
 from ...golden.settings import CHANNELS
 from ..files.text import AnyPath, printable
 from .comtrade import Record
+from .feed.frequency import power_frequency
 from .feed.matching import find_candidates
-from .feed.naming import Group, unit_of
+from .feed.naming import Group
+from .feed.phases import negative, positive
+from .feed.scale import MOST_KILOAMPERES
 from .feed.source import WAVE_RATE_HZ, Source, usable_runs
 from .feed.survey import Survey, survey
 from .feed.terminal import is_high_passed
+from .feed.units import is_unitless, per_unit, unit_of
 from .formats import read_record
 
 _NOMINAL_KV = {
@@ -23,6 +27,7 @@ _NOMINAL_KV = {
     60: (4.16, 12.47, 13.8, 25, 34.5, 46, 69, 88, 115, 138, 161, 230, 345, 440, 500, 525, 735, 765),
 }
 _GUESSED_KV = 230.0
+_GUESSED_BASE_AMPS = 1000
 # Up to this voltage: an overhead line's Z1 and Z0 in ohm/km, at 50 Hz. Bundled conductors lower both.
 _TYPICAL_OHM_KM = (
     (70, 0.25 + 0.38j, 0.40 + 1.40j),
@@ -31,23 +36,6 @@ _TYPICAL_OHM_KM = (
     (450, 0.03 + 0.31j, 0.24 + 0.95j),
     (math.inf, 0.018 + 0.28j, 0.22 + 0.88j),
 )
-
-
-def _measured_hz(looked: Survey) -> float | None:
-    """50 or 60, if the first three channels plainly hold that one over their first 100 ms or so."""
-    if not looked.traces:
-        return None
-    trace = looked.traces[0]
-    early = trace.time_us < trace.time_us[0] + 1e5
-    time_s, values = trace.time_us[early] / 1e6, np.nan_to_num(trace.values[:3, early].T).astype(float)
-    if time_s[-1] - time_s[0] < 0.03 or not values.var(axis=0).sum():
-        return None
-    misfit = {}
-    for hz in (50.0, 60.0):
-        basis = np.column_stack([np.cos(math.tau * hz * time_s), np.sin(math.tau * hz * time_s), np.ones(len(time_s))])
-        misfit[hz] = (values - basis @ np.linalg.lstsq(basis, values)[0]).var(axis=0).sum()
-    best, other = sorted(misfit, key=misfit.__getitem__)
-    return best if misfit[best] < 0.6 * misfit[other] else None
 
 
 def _most_disturbed(record: Record, groups: list[Group], runs: Sequence[range]) -> list[Group]:
@@ -78,6 +66,47 @@ def _voltage_line(measured_kv: float | None, hz: float) -> tuple[float, str]:
     return float(f"{measured_kv:.3g}"), f"GUESS: {note}, which is near no usual voltage"
 
 
+def _turns_backwards(looked: Survey, hz: float) -> bool:
+    phasors = looked.phasors(looked.traces[0].time_us[0], hz) if looked.traces else None
+    return phasors is not None and all(abs(negative(set_)) > 3 * abs(positive(set_)) for set_ in phasors.reshape(-1, 3))
+
+
+def _scale(chosen: Sequence[Group], looked: Survey, hz: float) -> tuple[float | None, list[str]]:
+    """The primary kilovolts that the record shows, if any, and the lines of `[inputs]` that make its values primary."""
+    volt, amp = chosen[0].channels[0], chosen[-1].channels[0]
+    kv, units, lines, is_secondary = None, dict[str, str](), list[str](), False
+    if len(chosen) > 1 and not per_unit(volt):
+        kv = float(np.median(looked.amplitudes(hz)[:3])) * math.sqrt(1.5) / 1e3
+        is_open = is_unitless(volt) or unit_of(volt).factor is None
+        if is_open and 0.8 < kv * 1e3 / math.sqrt(1.5) < 1.2:
+            kv, units["voltage"] = None, '"pu"'
+        elif is_open and 1e-3 <= kv < 1:
+            # 110 V and 110 kV look alike, and data with no unit come from simulators, which write kilovolts.
+            kv, units["voltage"] = kv * 1e3, '"kV"'
+        elif is_secondary := 0.02 < kv < 0.5:
+            stated = (
+                volt.ratio if volt.is_primary is not False and volt.ratio and 1 <= kv * volt.ratio <= 1500 else None
+            )
+            note = "the record's own, since" if stated else "GUESS:"
+            lines.append(f"vt_ratio = {stated or round(_GUESSED_KV / kv):g}  # {note} its voltages are secondary")
+            kv = kv * stated if stated else None
+    peak = float(np.nan_to_num(np.fmax(looked.high, -looked.low))[-3:].max())
+    if unit_of(amp).is_relative:
+        units["current"] = f"{_GUESSED_BASE_AMPS * (per_unit(amp) or 1):g}"
+    elif (is_unitless(amp) or unit_of(amp).factor is None) and peak < MOST_KILOAMPERES and not is_secondary:
+        units["current"] = '"kA"'
+    if units:
+        pairs = ", ".join(f"{quantity} = {unit}" for quantity, unit in units.items())
+        lines.append(f"units = {{ {pairs} }}  # GUESS: the record leaves them open")
+    if is_secondary and amp.ratio is None:
+        lines.append("ct_ratio = 1000  # GUESS: its currents state no ratio")
+    elif is_secondary and amp.is_primary is not False:
+        lines.append(f"ct_ratio = {amp.ratio:g}  # the record's own")
+    elif amp.ratio is None and not amp.is_primary:
+        lines.append("# ct_ratio = 1000  # needed if the record's currents are secondary")
+    return kv, lines
+
+
 def init(record: Record | AnyPath, length_km: float) -> str:
     """The text of a settings file for a record of a line of this length. What it had to guess is marked GUESS."""
     if not 1 <= length_km <= 600:
@@ -91,13 +120,15 @@ def init(record: Record | AnyPath, length_km: float) -> str:
     voltages = found.voltages_for(currents[0])
     chosen = [*voltages[:1], currents[0]]
     looked = survey(Source.of(record, [channel for group in chosen for channel in group.channels]), runs)
-    if is_high_passed(record, currents[0], looked) or any(unit_of(c).factor is None for c in chosen[0].channels):
+    is_relative = unit_of(currents[0].channels[0]).is_relative
+    is_waves = is_high_passed(record, currents[0], looked) or (is_relative and record.rate_hz >= WAVE_RATE_HZ)
+    if is_waves:
         voltages, chosen, measured_hz = [], chosen[-1:], None
     else:
-        measured_hz = _measured_hz(looked)
+        measured_hz = power_frequency(looked)
     hz = measured_hz or stated_hz or 50.0
     hz_note = "measured" if measured_hz else "GUESS: from the header alone" if stated_hz else "GUESS: 50 or 60"
-    measured_kv = float(np.median(looked.amplitudes(hz)[:3])) * math.sqrt(1.5) / 1e3 if voltages else None
+    measured_kv, scale_lines = (None, []) if is_waves else _scale(chosen, looked, hz)
     kv, kv_note = _voltage_line(measured_kv, hz)
     lines = [
         f"# Settings for {printable(record.name, 200)}",
@@ -119,10 +150,9 @@ def init(record: Record | AnyPath, length_km: float) -> str:
         lines += [f"#   {group}" for group in (*voltages, *currents)]
     lines += [f"# {warning}" for warning in found.warnings]
     lines.append(_channels_line(record, chosen))
-    if measured_kv is not None and 0.02 < measured_kv < 0.5:
-        lines.append(f"vt_ratio = {kv / measured_kv:.0f}  # GUESS: the record's voltages are secondary")
-        if all(channel.ratio is None for channel in currents[0].channels):
-            lines.append("ct_ratio = 1000  # GUESS: its currents state no ratio either")
-    elif any(channel.ratio is None and not channel.is_primary for channel in currents[0].channels):
-        lines.append("# ct_ratio = 1000  # needed if the record's currents are secondary")
+    lines += scale_lines
+    if not is_waves and _turns_backwards(looked, hz):
+        lines.insert(
+            lines.index("[inputs]") - 1, 'rotation = "ACB"  # GUESS: or else two phases\' channels are swapped'
+        )
     return "\n".join(lines) + "\n"

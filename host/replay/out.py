@@ -49,10 +49,10 @@ def check_gaps(name: str, feed: Feed) -> None:
 
 
 def _digital(played: Played) -> dict[str, Spans]:
-    local = played.local
+    local, line = played.local, played.result.evidence.settings.line
     states = {name: local.spans(name) for name in sorted(played.result.evidence.shown, key=lambda name: name != "trip")}
     for letter in "ABCG":
-        involved = np.array([letter in (kind or "") for kind in local.timeline.fault_types], np.bool_)
+        involved = np.array([line.lettered(letter) in (kind or "") for kind in local.timeline.fault_types], np.bool_)
         states[f"fault_{letter}"] = spans(local.timeline, involved, local.feed)
     return states | {f"{end.name}_trip": end.spans("trip") for end in played.ends[1:]}
 
@@ -66,7 +66,7 @@ def _samples(feed: Feed, first: int, step: int) -> Iterator[tuple[NDArray[np.int
             low, high = max(start, stretch.start), min(stop, stretch.stop)
             if low < high:
                 values[low - start : high - start] = stretch.read(low - stretch.start, high - low)
-        yield np.arange(start, stop, step), values[::step, 0 if feed.has_voltage else 3 :]
+        yield np.arange(start, stop, step), values[::step, feed.columns[0 if feed.has_voltage else 3 :]]
 
 
 def _levels(set_during: Spans, times: NDArray[np.int64], step: int) -> NDArray[np.bool_]:

@@ -48,6 +48,7 @@ def play(
             end,
             pulse_time_s=(first % SAMPLE_RATE_HZ / SAMPLE_RATE_HZ + feed.clock_offset_s) % 1,
             trusted_clock=True,
+            ordered_phases=True,
             carries_waves=feed.carries_waves,
             has_voltage=feed.has_voltage,
         )

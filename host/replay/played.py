@@ -7,7 +7,6 @@ from ...golden.formats import SAMPLE_RATE_HZ
 from ...sim.relay import Logs
 from ..records.comtrade import Record
 from ..records.feed import Feed
-from ..records.feed.naming import unit_of
 from .events import Timeline
 from .result import Result
 from .spans import Spans, spans
@@ -37,8 +36,7 @@ class End:
     @property
     def has_amperes(self) -> bool:
         """A record in per unit of something unknown is scaled to suit the converters."""
-        used = [channel for channel in self.record.analog if channel.id == self.feed.channels["ia"]]
-        return any(unit_of(channel).factor is not None for channel in used)
+        return self.feed.has_amperes
 
 
 @dataclass(frozen=True)

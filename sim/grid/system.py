@@ -58,6 +58,8 @@ class System(Table):
     def _check(self) -> Self:
         conductors(as_simulated(self.line), self.second_circuit)
         problems = []
+        if self.line.rotation != "ABC":
+            problems.append(_problem(("line", "rotation"), "the simulator's phases turn A, B, C; leave it out"))
         for index, event in enumerate(self.events):
             try:
                 self._check_event(event)

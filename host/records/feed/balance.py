@@ -37,7 +37,7 @@ def _is_open(end: Terminal) -> bool:
     return phasors is not None and abs(phasors[-3:]).max() < least_amps
 
 
-def _is_faulted(end: Terminal, phasors: Phasors) -> bool:
+def is_faulted(end: Terminal, phasors: Phasors) -> bool:
     line, amps = end.settings.line, phasors[-3:]
     least_amps = _LEAST_LOAD_BASE_AMPS * line.base_amps
     if abs(negative(amps)) > max(_FAULT_UNBALANCE * abs(positive(amps)), least_amps):
@@ -67,7 +67,7 @@ def load_balance(local: Terminal, remote: Terminal, offset_us: float) -> Balance
         return found
     if _is_open(local) or _is_open(remote):
         return None
-    if _is_faulted(local, here) or _is_faulted(remote, there):
+    if is_faulted(local, here) or is_faulted(remote, there):
         holds_up = all(len(p) == 6 and abs(positive(p[:3])) > _FAULT_VOLTS * line.base_volts for p in (here, there))
         return Balance(found.lead_rad, False, False) if holds_up and abs(found.lead_rad) > _FAULT_TURN_RAD else None
     return found

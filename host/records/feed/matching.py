@@ -12,9 +12,10 @@ from ....golden.errors import InputError
 from ....golden.settings.inputs import Channels
 from ...files.text import printable
 from ..comtrade import AnalogChannel, Record
-from .naming import Group, Quantity, find_groups, listing, unit_of
+from .naming import Group, find_groups, listing
 from .source import Floats, Source, primary_factor
 from .survey import survey
+from .units import Quantity, is_unitless, unit_of
 
 _KEYS: dict[Quantity, tuple[str, ...]] = {"voltage": ("va", "vb", "vc"), "current": ("ia", "ib", "ic")}
 
@@ -59,7 +60,7 @@ def _as_set(record: Record, names: Channels | None, quantity: Quantity, table: s
     channels = tuple(_named(record, name, f"{table}.{key}") for key, name in wanted.items() if name is not None)
     for key, channel in zip(wanted, channels, strict=True):
         unit = unit_of(channel)
-        if unit.quantity not in (quantity, None) and channel.unit:
+        if unit.quantity not in (quantity, None) and unit.factor and not is_unitless(channel):
             raise InputError(
                 f"{record.name}: the setting {table}.{key} names {channel.id}, which is in {channel.unit} and so no "
                 f"{quantity}; the record has: {listing(record.analog)}"

@@ -1,13 +1,14 @@
 """Makes one or two records ready to replay."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ....golden.errors import InputError
 from ....golden.settings import CHANNELS, Settings
 from ..comtrade import Record
 from .align import Alignment, Quality, align
 from .checks import check, check_prefault
+from .load import check_both_loads
 from .resample import Conversion, Stretch
 from .source import WAVE_RATE_HZ
 from .terminal import Terminal, open_terminal
@@ -29,6 +30,15 @@ class Feed:
     clock_offset_s: float
     # Each input's channel in the record, by id.
     channels: dict[str, str]
+    # False for currents of an unknown base, which are scaled to suit the converters.
+    has_amperes: bool = True
+    # The grid's letter for each of the relay's phases.
+    phases: str = "ABC"
+
+    @property
+    def columns(self) -> list[int]:
+        """Those of a stretch that hold the grid's va, vb, vc, ia, ib and ic."""
+        return [first + self.phases.index(phase) for first in (0, 3) for phase in "ABC"]
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,8 @@ def _feed(
         latency_s=latency_us / 1e6,
         clock_offset_s=(offset_us - shift_us) / 1e6,
         channels=dict(zip(CHANNELS[-len(ids) :], ids, strict=True)),
+        has_amperes=end.has_amperes,
+        phases=end.settings.line.rotation,
     )
     starts_us = [stretch.start - shift_us - latency_us for stretch in stretches]
     return feed, [*end.warnings, *check(end), *check_prefault(end, starts_us)]
@@ -80,10 +92,19 @@ def prepare(
     to_s: float | None = None,
 ) -> Playback:
     """Matches, scales, checks and aligns the records. `from_s` and `to_s` count from the local first sample."""
+    playback = _prepare(record, settings, remote, from_s, to_s)
+    return replace(playback, warnings=[*settings.doubts(), *playback.warnings])
+
+
+def _prepare(
+    record: Record, settings: Settings, remote: Record | None, from_s: float | None, to_s: float | None
+) -> Playback:
     near = open_terminal(record, settings, is_remote=False)
     window_us = _window_us(record, from_s, to_s)
     far = None if remote is None else open_terminal(remote, settings, is_remote=True)
     aligned = align(near, far) if far else Alignment("none", 0, [])
+    if far:
+        aligned = replace(aligned, warnings=[*aligned.warnings, *check_both_loads(near, far)])
     ends = [near, far] if far and aligned.quality != "none" else [near]
     conversions = [Conversion.plan(end.source, end.runs) for end in ends]
     latency_us = max(conversion.latency_us for conversion in conversions)

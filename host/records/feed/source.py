@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ....golden.errors import InputError
 from ..comtrade import AnalogChannel, Record
-from .naming import unit_of
+from .units import unit_of
 
 Floats = NDArray[np.float64]
 

@@ -9,16 +9,18 @@ from ....golden.errors import InputError
 from ....golden.settings import Settings
 from ..comtrade import Record
 from .matching import decide, find_candidates
-from .naming import Group, unit_of
+from .naming import Group
 from .onsets import Fronts, Onset, main_onset, power_onsets
 from .phases import Phasors
+from .scale import Scale
 from .source import WAVE_RATE_HZ, Floats, Source, spans_text, usable_runs
 from .survey import CELL_US, MAX_GAPS, Survey, survey
+from .units import unit_of
 
 
 @dataclass(frozen=True)
 class Terminal:
-    """`source` and `looked` hold the voltages, if there are any, and then the currents."""
+    """`source` and `looked` hold the voltages, if there are any, and then the currents, in the order they peak."""
 
     settings: Settings
     source: Source
@@ -26,6 +28,7 @@ class Terminal:
     looked: Survey
     carries_power_frequency: bool
     warnings: list[str]
+    has_amperes: bool = True
 
     @property
     def has_voltage(self) -> bool:
@@ -73,9 +76,7 @@ def _floors(settings: Settings, width: int) -> Floats:
 
 
 def is_high_passed(record: Record, currents: Group, looked: Survey) -> bool:
-    """By name or unit, or because next to nothing is left of any channel once averaged over a millisecond."""
-    if any(unit_of(channel).factor is None for channel in currents.channels):
-        return True
+    """By name, or because next to nothing is left of any channel once averaged over a millisecond."""
     if record.rate_hz < WAVE_RATE_HZ or not looked.traces:
         return False
     values, size = looked.traces[0].values, round(1000 / CELL_US)
@@ -85,18 +86,6 @@ def is_high_passed(record: Record, currents: Group, looked: Survey) -> bool:
     means = np.nan_to_num(values[:, : count * size].reshape(-1, count, size).mean(axis=2))
     slow = np.abs(means).max(axis=1).reshape(-1, 3).max(axis=1)
     return bool((slow < 0.1 * looked.swing.reshape(-1, 3).max(axis=1)).all())
-
-
-def _ratios(source: Source, looked: Survey, settings: Settings) -> Floats:
-    """The settings' ratios, for channels that state none and are not plainly primary already."""
-    inputs, width = settings.inputs, len(source.channels)
-    ratios = np.repeat([inputs.vt_ratio or 1.0, inputs.ct_ratio or 1.0], 3)[-width:]
-    open_to_it = np.array([channel.ratio is None for channel in source.channels])
-    if width == 6 and np.median(looked.amplitudes(settings.line.frequency_hz)[:3]) > 0.5 * settings.line.base_volts:
-        # One end's record may be primary while the ratios are set for the other's.
-        open_to_it[:3] = False
-        open_to_it[3:] &= [not channel.is_primary or inputs.vt_ratio is None for channel in source.channels[3:]]
-    return np.where(open_to_it, ratios, 1.0)
 
 
 def _close_gaps(
@@ -131,18 +120,19 @@ def open_terminal(record: Record, settings: Settings, is_remote: bool) -> Termin
     voltages = (
         None if currents.is_wave_only and record.rate_hz >= WAVE_RATE_HZ else decide(record, found.voltages, table)
     )
-    source = Source.of(record, (*(voltages.channels if voltages else ()), *currents.channels))
+    order = [0, 1, 2] if line.rotation == "ABC" else [0, 2, 1]
+    source = Source.of(record, [group.channels[n] for group in (voltages, currents) if group for n in order])
     looked = survey(source, runs)
-    high_passed = is_high_passed(record, currents, looked)
-    relative = [unit_of(channel).factor is None for channel in source.channels]
+    # Relative currents in a fast record can time waves, whatever their base.
+    is_scaled = not any(unit_of(c).is_relative for c in currents.channels) or (inputs.units and inputs.units.current)
+    is_fitted = not is_scaled and record.rate_hz >= WAVE_RATE_HZ
+    high_passed = is_fitted or is_high_passed(record, currents, looked)
     # High-passed voltages have an unknown gain, and would mislead every element that sets them against a current.
-    rows = slice(-3, None) if high_passed or any(relative) else slice(None)
-    factors = _ratios(source, looked, settings)[rows]
-    if any(relative[-3:]):
-        peak = float(np.nan_to_num(np.fmax(looked.high, -looked.low))[-3:].max())
-        factors = np.full(3, settings.full_scale_amps / 3 / peak if peak > 1e-20 else 1.0)
+    rows = slice(-3, None) if high_passed else slice(None)
+    scale = Scale(source, looked, settings)
+    factors = scale.to_fit() if is_fitted else scale.factors(with_voltages=bool(voltages) and not high_passed)
     source = replace(source, channels=source.channels[rows], factors=source.factors[rows] * factors)
     looked = looked.scaled(factors, rows)
     source, runs, gap_warnings = _close_gaps(source, runs, looked, settings)
-    warnings = [*record.warnings, *found.warnings, *warnings, *gap_warnings]
-    return Terminal(settings, source, runs, looked, not high_passed, warnings)
+    warnings = [*record.warnings, *found.warnings, *warnings, *scale.warnings, *gap_warnings]
+    return Terminal(settings, source, runs, looked, not high_passed, warnings, has_amperes=not is_fitted)

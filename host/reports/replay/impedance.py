@@ -6,6 +6,7 @@ from ....golden.formats import SAMPLE_RATE_HZ
 from ....golden.protection.boundary import boundary
 from ....golden.protection.zones import OFFSET
 from ....golden.settings import Settings
+from ...records.feed import Feed
 from ...replay.locate.captures import Capture, Phasors
 from ...replay.locate.impedance import TO_SEQUENCES
 from ...replay.played import End, Played
@@ -96,7 +97,7 @@ def _logged(settings: Settings, capture: Capture, fault_type: str) -> Figure:
     times_us, typical = np.append(capture.start_us, capture.times_us).astype(float), _typical(capture)
     traces, ends = [], []
     for name, colour in zip(sorted(LOOPS, key=lambda name: name not in _faulted(fault_type)), COLOURS, strict=False):
-        column, faulted = LOOPS.index(name), name in _faulted(fault_type)
+        column, faulted = LOOPS.index(settings.line.lettered(name)), name in _faulted(fault_type)
         traces.append(_path(paths[:, column], times_us, name, colour, faulted))
         if faulted and typical is not None:
             ends.append(end := loop_impedances(typical[None], settings)[:, column])
@@ -134,12 +135,18 @@ def _recorded(settings: Settings, end: End) -> Figure | None:
     return _figure(settings, [_path(path, times_us, "Positive sequence", COLOURS[0])], False, nearest, caption)
 
 
-def _phasor_table(capture: Capture, has_voltage: bool) -> Table:
+def _phasor_table(capture: Capture, feed: Feed) -> Table:
+    has_voltage = feed.has_voltage
     columns = [capture.before, *([] if (typical := _typical(capture)) is None else [typical])]
     reference = np.exp(-1j * np.angle(capture.before[0 if has_voltage else 3]))
     rows = []
     for name, phasors in zip(("Before", "Fault"), columns, strict=False):
-        turned = np.append(phasors, phasors[3:].sum())[0 if has_voltage else 3 :] * reference / np.sqrt(2) / 1e3
+        turned = (
+            np.append(phasors[feed.columns], phasors[3:].sum())[0 if has_voltage else 3 :]
+            * reference
+            / np.sqrt(2)
+            / 1e3
+        )
         digits = [1, 1, 1, 3, 3, 3, 3][-len(turned) :]
         cells = (
             f"{abs(value):.{places}f} ∠{round(np.angle(value, deg=True))}°"
@@ -155,7 +162,7 @@ def impedance(played: Played, view: View) -> list[Block]:
     settings, capture = result.evidence.settings, result.evidence.capture
     if not feed.carries_power_frequency:
         return ["The record holds wave fronts without the power frequency, so no impedance can be measured."]
-    tables: list[Block] = [_phasor_table(capture, feed.has_voltage)] if capture else []
+    tables: list[Block] = [_phasor_table(capture, feed)] if capture else []
     if not feed.has_voltage:
         return ["The record has no voltages, so no impedance can be measured.", *tables]
     if capture and result.fault_type and not view.is_swing:

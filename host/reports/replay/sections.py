@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+from ....golden.settings import CHANNELS
 from ...files import dump_toml
 from ...records.comtrade.stamps import format_stamp
 from ...replay.played import End, Played
@@ -104,6 +105,7 @@ def _locations(played: Played) -> list[Block]:
 def _records(played: Played, view: View) -> Table:
     def described(end: End) -> dict[str, str | None]:
         record, feed = end.record, end.feed
+        named = [feed.channels.get(CHANNELS[column], "") for column in feed.columns]
         first, stop = max(view.whole[0], feed.stretches[0].start), min(view.whole[1], feed.stretches[-1].stop)
         return {
             "File": _name(end),
@@ -111,8 +113,8 @@ def _records(played: Played, view: View) -> Table:
             "First sample, by its own clock": _time_of_day(end, 0),
             "Length": f"{record.samples:,} samples at {rate(record.rate_hz)}, {record.duration_s * 1e3:,.1f} ms",
             "Replayed": f"from {ms(first)} to {ms(stop - 1)} ms",
-            "Voltages": ", ".join(name for key, name in feed.channels.items() if key[0] == "v") or None,
-            "Currents": ", ".join(name for key, name in feed.channels.items() if key[0] == "i"),
+            "Voltages": ", ".join(name for name in named[:3] if name) or None,
+            "Currents": ", ".join(named[3:]),
         }
 
     ends = [described(end) for end in played.ends]

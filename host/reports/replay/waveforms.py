@@ -37,7 +37,7 @@ def _scaled(end: End, values: Floats, unit: str) -> tuple[Floats, str]:
 
 
 def _overview(end: End, view: View) -> Figure:
-    times_us, values = thinned(end.feed, [Detail(*view.whole, 700)])
+    times_us, values = (part[:, end.feed.columns] for part in thinned(end.feed, [Detail(*view.whole, 700)]))
     values, unit = _scaled(end, values[:, 3:], "kA")
     shade = {"type": "rect", "x0": view.first[0] / 1e3, "x1": view.first[1] / 1e3, "yref": "paper", "y0": 0, "y1": 1}
     layout = {
@@ -55,7 +55,7 @@ def _overview(end: End, view: View) -> Figure:
 def waveforms(played: Played, view: View) -> list[Block]:
     rows = []
     for end in played.ends:
-        times_us, values = thinned(end.feed, view.details)
+        times_us, values = (part[:, end.feed.columns] for part in thinned(end.feed, view.details))
         for quantity, prefixed, columns in _QUANTITIES[not end.feed.has_voltage :]:
             label = f"{end.name} {quantity}" if len(played.ends) > 1 else quantity
             rows.append((label.capitalize(), times_us[:, columns], *_scaled(end, values[:, columns], prefixed)))

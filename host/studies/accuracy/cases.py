@@ -13,6 +13,7 @@ from ...records.comtrade import Record
 from ...records.feed import Playback, prepare
 from ...replay import Result
 from ...replay.play import fitted, play
+from ...replay.rotation import lettered
 from ...replay.verdict import judge
 from .result import Outcome, Verdict
 from .taps import Tap
@@ -67,7 +68,7 @@ class Case:
             return taps[-1]
 
         feed = self.playback.local
-        return judge(
+        result = judge(
             self.settings,
             design,
             *play(self.playback, self.settings, design, opener, lambda samples: None),
@@ -75,6 +76,7 @@ class Case:
             has_phasors=feed.carries_power_frequency,
             has_voltage=feed.has_voltage,
         )
+        return lettered(result)
 
     def with_settings(self, **tables: Any) -> "Case":
         return replace(self, settings=self.settings.model_copy(update=tables))
@@ -88,7 +90,8 @@ def built_in(settings: Settings | None) -> list[Case]:
     settings = settings or scenario.settings()
     # Simulated records are in primary values, and in the relay's own order.
     inputs = settings.inputs.model_copy(update=dict.fromkeys(("channels", "remote_channels", "ct_ratio", "vt_ratio")))
-    settings = settings.model_copy(update={"inputs": inputs})
+    in_order = settings.line.model_copy(update={"rotation": "ABC"})
+    settings = settings.model_copy(update={"inputs": inputs, "line": in_order})
     line = settings.line.model_dump(exclude_none=True, exclude={"series_capacitors"})
     system = {"line": line, "both.voltage_sensor": inputs.voltage_sensor}
     cases = []

@@ -34,7 +34,7 @@ class Steady:
 
     def _phasors(self, design: Design, rounds_codes: bool = False) -> list[Signal]:
         if (design, rounds_codes) not in self._known:
-            tap = Tap(design, configure(self._settings, carries_waves=False), rounds_codes)
+            tap = Tap(design, configure(self._settings, carries_waves=False, ordered_phases=True), rounds_codes)
             Relay(tap, design, self._settings).process(self._primary)
             self._known[design, rounds_codes] = list(tap.phasors())
         return self._known[design, rounds_codes]
