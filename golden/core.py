@@ -7,19 +7,19 @@ import numpy as np
 from . import clock, decimator, frontend, link, trip, waves
 from .chain import Chain, wired
 from .formats import Design, Words
-from .outputs import Far, Link, Near, Time, Waves
+from .outputs import Breaker, Commands, Far, Link, Near, Time, Waves
 from .phasors import recorder
-from .ports import STAMP_BITS
+from .ports import COMMANDS, CONTACTS, STAMP_BITS
 from .programs import RECORDS
 from .registers import Configuration
 from .signals import Response, Stimulus
 from .stage import Flags, TickDelay, Ticks
-from .trip_logic import INPUTS, TripLogic
+from .trip_logic import INPUTS, Decision, TripLogic
 from .waves.ends import TwoEnds
 from .wires import Wires
 
 FAR = link.REPORT
-UNLINKED = (*Near.signals, *Time.signals, Waves.front_seen, Waves.single_inside)
+UNLINKED = (*Near.signals, *Time.signals, *Breaker.signals, Waves.front_seen, Waves.single_inside)
 LINKED = (*Far.signals, *Link.signals, Waves.double_inside, Waves.currents_inside)
 """What the programs may read beside each other: first what owes nothing to the far end, and then the rest."""
 
@@ -35,19 +35,24 @@ class _Linked:
         self._receiver = link.LinkReceiver(design, configuration.words(design, link.PAGE))
         self._far_delay = TickDelay(1)
         self._ends = TwoEnds(configuration.words(design, waves.PAGE))
+        self._trip_logic = TripLogic(design, configuration.words(design, trip.PAGE))
         self.last_heard = 0, False
 
-    def process(self, wires: Wires, symbols: Ticks, front: Words, time: Words, good: Flags) -> tuple[Words, Flags]:
-        """Gives what the sender needs for its echoes."""
+    def process(
+        self, wires: Wires, symbols: Ticks, reset: Flags, front: Words, time: Words, good: Flags
+    ) -> tuple[Decision, tuple[Words, Flags]]:
+        """Gives the decision, and what the sender needs for its echoes."""
         received = self._receiver.process(symbols, time, good)
         wires.levels |= {signal: getattr(received, signal.member) for signal in Link.signals}
         verdicts = self._ends.process(front, received.far_front, received.timed)
         wires.levels[Waves.double_inside], wires.levels[Waves.currents_inside] = verdicts
         wires.put(Far.stage, self._far_delay.process(received.far))
         self.chain.process(wires)
+        decision = self._trip_logic.process(wires.changes(INPUTS), time, reset)
+        wires.levels |= {signal: decision.commands[:, COMMANDS.index(signal.member)] for signal in Commands.signals}
         if symbols.length:
             self.last_heard = int(received.far_lead[-1]), bool(received.hears[-1])
-        return received.far_lead, received.hears
+        return decision, (received.far_lead, received.hears)
 
 
 class Core:
@@ -70,11 +75,10 @@ class Core:
         self._linked = _Linked(design, configuration, linked)
         self._sender = link.LinkSender(design, configuration.words(design, link.PAGE))
         self._recorder = recorder.PhasorRecorder()
-        self._trip_logic = TripLogic(design, configuration.words(design, trip.PAGE))
 
     def process(self, stimulus: Stimulus) -> Response:
         self._measure(stimulus)
-        heard = self._linked.process(self.wires, stimulus.symbols, *self._local)
+        self._decision, heard = self._linked.process(self.wires, stimulus.symbols, self._reset, *self._local)
         self._symbols = self._sender.process(self._report(), *self._local, *heard)
         return self._decide()
 
@@ -94,7 +98,8 @@ class Core:
         if self._attempted:
             self._linked = deepcopy(self._before[0])
         self._attempted = True
-        return self._send(*self._linked.process(self.wires, symbols, *self._local))
+        self._decision, heard = self._linked.process(self.wires, symbols, self._reset, *self._local)
+        return self._send(*heard)
 
     def finish(self) -> Response:
         """The block's response, with the symbols of the last attempt."""
@@ -112,7 +117,10 @@ class Core:
         self._local = front, time, good
         self._reset = np.zeros(length, np.bool_) if stimulus.reset_trip is None else stimulus.reset_trip
         wires.begin(length)
-        wires.levels = dict.fromkeys(LINKED, np.zeros(length, np.bool_))
+        wires.levels = dict.fromkeys((*LINKED, *Commands.signals), np.zeros(length, np.bool_))
+        given = np.zeros((len(CONTACTS), length), np.bool_) if stimulus.contacts is None else stimulus.contacts.T
+        for signal, level in zip(Breaker.signals, given, strict=True):
+            wires.levels[signal] = level & given[0] if signal in Breaker.open else level
         wires.levels |= {"front_end.samples": samples, Time.good: good}
         wires.levels[Waves.front_seen], wires.levels[Waves.single_inside] = seen, inside
         wires.put(Near.stage, self._decimator.process(samples, clipped))
@@ -133,10 +141,11 @@ class Core:
 
     def _decide(self) -> Response:
         recorded = self._recorder.process(self.wires.gated(RECORDS, recorder.input_fields(self._design)))
-        decision = self._trip_logic.process(self.wires.changes(INPUTS), self._local[1], self._reset)
-        logs = [self._stamped(entries) for entries in (decision.entry, self._fronts, recorded)]
+        decision = self._decision
+        del self._decision
+        events, fronts, phasors = [self._stamped(entries) for entries in (decision.entry, self._fronts, recorded)]
         self._samples += len(self._reset)
-        return Response(decision.trip, decision.pickup, decision.healthy, self._symbols, logs[0], logs[1], logs[2])
+        return Response(*decision[:3], self._symbols, events, fronts, phasors, 0, decision.commands)
 
     def _stamped(self, entries: Ticks) -> Words:
         return np.column_stack([(entries.at + self._samples) % (1 << STAMP_BITS), entries.words])

@@ -1,7 +1,7 @@
 """What programs and the trip logic can read of the stages that are not programs. `phasors.rows` has the phasors."""
 
 from .decimator import MEAN
-from .program import Format, Outputs, flag, number, numbers
+from .program import Format, Outputs, flag, flags, number, numbers
 from .settings import CHANNELS
 
 AGE_BITS = 14
@@ -34,6 +34,7 @@ class Far(Means, stage="far"):
     current_failed = flag()
     cut_off = flag()
     clipped = flag()
+    breaker_failed = flag()
 
 
 class Link(Outputs, stage="link"):
@@ -47,6 +48,26 @@ class Link(Outputs, stage="link"):
     late = flag()
     far_time_bad = flag()
     wrong_address = flag()
+
+
+class Breaker(Outputs, stage="breaker"):
+    """The binary inputs, in the order of `ports.CONTACTS`."""
+
+    wired = flag()
+    """The breaker's contacts are connected. Without it, no pole shows `open`."""
+    open = flags("abc")
+    transfer_trip = flag()
+    """Another device asks for a trip."""
+    block_reclose = flag()
+    """The breaker is not fit to close, so any trip is of three poles and final."""
+    synchronised = flag()
+    """Another device finds the two sides of the breaker in synchronism."""
+
+
+class Commands(Outputs, stage="trip"):
+    """Of the trip logic, and for the far end alone: no program can read it."""
+
+    breaker_failure = flag()
 
 
 class Time(Outputs, stage="clock"):

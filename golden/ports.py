@@ -9,9 +9,17 @@ SYMBOL = (Field("byte", 8), Field("first", 1))
 PULSE = (Field("age", 8),)
 """The pulse-per-second input rose this many 256ths of a sample before the sample was taken."""
 
+CONTACTS = ("wired", "open_a", "open_b", "open_c", "transfer_trip", "block_reclose", "synchronised")
+"""The binary inputs, as `outputs.Breaker` describes them. With all clear, the relay has none."""
+
+COMMANDS = ("trip_a", "trip_b", "trip_c", "close", "breaker_failure", "lockout", "retrip_a", "retrip_b", "retrip_c")
+"""The binary outputs. The retrips are for a breaker's second trip coils."""
+COMMANDS_AT = 13
+"""In a result: above trip, pickup, healthy and the symbol."""
+
 LOGS = ("events", "fronts", "phasors")
 STAMP_BITS = 32
-ENTRY_BITS = 96
+ENTRY_BITS = 160
 """A log entry: the sample count in the low STAMP_BITS, then that log's own fields."""
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from .bay import sensing
 from .fast import differential, direction, increments, monitor, zone
 from .phasors import sampler
 from .program import Program
@@ -34,6 +35,7 @@ PROGRAMS = placed(
     differential.CURRENT_PROGRAM,
     sampler.PROGRAM,
     protection.PROGRAM,
+    sensing.PROGRAM,
 )
 """The rows come straight after the sampler. Any number of programs may start from them, and any program may read those
 above it, whatever their rates."""

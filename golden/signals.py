@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .formats import Design, Words
 from .logs import log_fields
-from .ports import PULSE, STAMP_BITS, SYMBOL, codes
+from .ports import COMMANDS, COMMANDS_AT, CONTACTS, PULSE, STAMP_BITS, SYMBOL, codes
 from .stage import Field, Flags, Ticks
 
 Limbs = NDArray[np.uint32]
@@ -21,6 +21,22 @@ class Stimulus:
     pulses: Ticks
     symbols: Ticks
     reset_trip: Flags | None = None
+    contacts: Flags | None = None
+    """A column for each of CONTACTS."""
+
+
+def contacts(length: int, closed: ArrayLike | None = None, **others: ArrayLike) -> Flags:
+    """`closed` is the three poles' 52a contacts, once or for each sample. `others` go by their names in CONTACTS.
+
+    >>> contacts(1, (False, True, True), block_reclose=True).astype(int)
+    array([[1, 1, 0, 0, 0, 1, 0]])
+    """
+    given = np.zeros((len(CONTACTS), length), np.bool_).T
+    if closed is not None:
+        given[:, 0], given[:, 1:4] = True, np.logical_not(closed)
+    for name, level in others.items():
+        given[:, CONTACTS.index(name)] = level
+    return given
 
 
 @dataclass(frozen=True)
@@ -34,7 +50,29 @@ class Response:
     events: Words
     fronts: Words
     phasors: Words
-    lost: int = 0
+    lost: int
+    commands: Flags
+    """A column for each of COMMANDS."""
+
+    @property
+    def trip_poles(self) -> Flags:
+        return self.commands[:, :3]
+
+    @property
+    def retrip_poles(self) -> Flags:
+        return self.commands[:, COMMANDS.index("retrip_a") :]
+
+    @property
+    def close(self) -> Flags:
+        return self.commands[:, COMMANDS.index("close")]
+
+    @property
+    def breaker_failure(self) -> Flags:
+        return self.commands[:, COMMANDS.index("breaker_failure")]
+
+    @property
+    def lockout(self) -> Flags:
+        return self.commands[:, COMMANDS.index("lockout")]
 
 
 def pack(fields: Sequence[Field], columns: Sequence[Words]) -> Limbs:
@@ -78,10 +116,13 @@ def pack_stimulus(design: Design, stimulus: Stimulus) -> Limbs:
         fields += [Field("valid", 1), *parts]
         columns += list(dense)
     reset = np.zeros(length, np.bool_) if stimulus.reset_trip is None else stimulus.reset_trip
-    return pack([*fields, Field("reset_trip", 1)], [*columns, reset])
+    given = (
+        np.zeros(length, np.uint8) if stimulus.contacts is None else stimulus.contacts @ (1 << np.arange(len(CONTACTS)))
+    )
+    return pack([*fields, Field("reset_trip", 1), Field("contacts", len(CONTACTS))], [*columns, reset, given])
 
 
-def unpack_response(design: Design, results: NDArray[np.uint16], logs: Sequence[Limbs], lost: int) -> Response:
+def unpack_response(design: Design, results: NDArray[np.uint32], logs: Sequence[Limbs], lost: int) -> Response:
     """From the payloads of the core's `result` port, and the entries of its three logs."""
     at = np.flatnonzero(results & 8)
     symbols = Ticks(at, unpack(SYMBOL, (results[at, None] >> 4).astype(np.uint32)), len(results))
@@ -89,4 +130,5 @@ def unpack_response(design: Design, results: NDArray[np.uint16], logs: Sequence[
         unpack([Field("stamp", STAMP_BITS), *fields], entries)
         for fields, entries in zip(log_fields(design), logs, strict=True)
     )
-    return Response(results & 1 > 0, results & 2 > 0, results & 4 > 0, symbols, events, fronts, phasors, lost)
+    commands = np.array([results >> COMMANDS_AT + bit & 1 > 0 for bit in range(len(COMMANDS))]).T
+    return Response(results & 1 > 0, results & 2 > 0, results & 4 > 0, symbols, events, fronts, phasors, lost, commands)

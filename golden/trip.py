@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+from .bay import page as control
+from .bay.sensing import Bay
 from .fast.differential import CurrentDifferential, WaveDifferential
 from .fast.direction import Direction
 from .fast.increments import Increments
 from .fast.monitor import Monitor
 from .fast.zone import FastZone
-from .outputs import Far, Link, Time, Waves
+from .outputs import Breaker, Commands, Far, Link, Time, Waves
 from .page import Page, Register, Values
 from .phasors.rows import Rows
 from .program import FlagSignal
@@ -42,6 +44,8 @@ CONDITIONS: dict[str, Signals] = {
     "link_corrupt": (Link.corrupt, Link.wrong_address),
     "link_late": (Link.late,),
     "far_time_bad": (Link.far_time_bad,),
+    **{f"breaker_{pole.member}": (pole,) for pole in Breaker.open},
+    "arc_out": Bay.arc_out,
 }
 """What the event log shows beside the elements: each is set while any of its flags is. Order is place: append."""
 
@@ -54,6 +58,7 @@ REPORTED: dict[FlagSignal, Signals] = {
     Far.current_failed: (Monitor.current_stuck,),
     Far.cut_off: (Monitor.cut_off,),
     Far.clipped: (Monitor.clipped,),
+    Far.breaker_failed: (Commands.breaker_failure,),
 }
 """The flags that each end sends the other: each is set while any of its own is."""
 if tuple(REPORTED) != Far.signals[len(Far.channels) :]:
@@ -65,6 +70,8 @@ class Rule(NamedTuple):
 
     needs: Signals
     blocks: Signals = ()
+    phases: Signals | None = None
+    """Flags for A, B and C, which name the poles to trip. Without them it trips all three."""
 
 
 def _at_either_end(*reported: FlagSignal) -> Signals:
@@ -101,31 +108,54 @@ RULES = {
     "wave_double": Rule((Waves.double_inside, Link.healthy)),
     "wave_single": Rule((Waves.single_inside,)),
     "zone2": Rule((Protection.zone2, Protection.ready), _FAILED),
+    "external_trip": Rule((Breaker.transfer_trip,)),
+    "transfer_trip": Rule((Bay.transfer_trip,)),
+    "pole_discordance": Rule((Bay.discordant,)),
 }
 """In the order of their numbers, from 1. Of two that trip together, the first is named. Only ever append."""
+
+BESIDE_THE_SCHEME = ("external_trip", "transfer_trip", "pole_discordance")
+"""No scheme chooses these. Each is quiet until it is wired, or set in a table of its own."""
+FINAL = ("zone2", *BESIDE_THE_SCHEME)
+"""No reclose follows these: the fault may lie beyond the line, or a breaker has failed."""
+
+SENSED: dict[str, Signals] = {
+    "wired": (Breaker.wired,),
+    "open": Breaker.open,
+    "blocked": (Breaker.block_reclose,),
+    "line_dead": (Protection.line_dead,),
+    "conducts": Bay.conducts,
+    "cleared": Bay.cleared,
+    "arc_out": Bay.arc_out,
+    "may_close": (Bay.may_close,),
+}
+"""The bits of these fields of `bay.control.Sensed`."""
 
 ONE_ENDED_AT_ONCE = ("fast_zone1", "zone1", "switch_onto_fault", "wave_single")
 UNHEALTHY = _FAILED
 
 FLAGS = tuple(
     dict.fromkeys(
-        [flag for rule in RULES.values() for flag in (*rule.needs, *rule.blocks)]
-        + [flag for flags in CONDITIONS.values() for flag in flags]
+        [flag for rule in RULES.values() for flag in (*rule.needs, *rule.blocks, *(rule.phases or ()))]
+        + [flag for flags in (*CONDITIONS.values(), *SENSED.values()) for flag in flags]
     )
 )
 """The bits of the `flags` input, from the lowest."""
 
 FAULT_TYPE = Protection.fault_type
 
-PAGE = Page("trip", 0x030, (Register("elements", max(len(RULES), 16), "a bit for each element that may trip"),))
+PAGE = Page(
+    "trip", 0x030, (Register("elements", len(RULES), "a bit for each element that may trip"), *control.REGISTERS)
+)
 
 
 def configure(settings: Settings) -> Values:
-    chosen = settings.scheme.tripping
+    chosen = (*settings.scheme.tripping, *BESIDE_THE_SCHEME)
     unfit: tuple[str, ...] = ONE_ENDED_AT_ONCE if settings.zones.zone1_percent == 0 else ()
     if settings.inputs.voltage_sensor == "cvt":
         unfit = (*unfit, "wave_differential")
-    return {"elements": sum(1 << bit for bit, name in enumerate(RULES) if name in chosen and name not in unfit)}
+    elements = sum(1 << bit for bit, name in enumerate(RULES) if name in chosen and name not in unfit)
+    return {"elements": elements, **control.configure(settings)}
 
 
 def mask(flags: Signals) -> int:

@@ -8,6 +8,8 @@ from amaranth.lib import wiring
 from ..golden import trip
 from ..golden.core import FAR
 from ..golden.formats import CLOCKS_PER_SAMPLE, Design
+from ..golden.logs import log_fields
+from ..golden.outputs import Breaker
 from ..golden.phasors import rows
 from ..golden.ports import LOGS, STAMP_BITS
 from ..golden.programs import PROGRAMS, RECORDS
@@ -42,7 +44,10 @@ def stages(design: Design) -> dict[str, Any]:
         "rows": RowEngine(design),
         "recorder": PhasorRecorder(design),
         "trip": TripLogic(),
-        **{name: Log(LOG_DEPTHS[name]) for name in LOGS},
+        **{
+            name: Log(LOG_DEPTHS[name], STAMP_BITS + layout(fields).size)
+            for name, fields in zip(LOGS, log_fields(design), strict=True)
+        },
     }
 
 
@@ -97,7 +102,7 @@ class Core(wiring.Component):
             m.d.sync += self.result.payload.eq(0)
         with m.Elif(strobe):
             sent = Cat(1, symbol.payload) & symbol.valid.replicate(1 + RESULT["symbol"].width)
-            m.d.sync += self.result.payload.eq(Cat(logic.trip, logic.pickup, logic.healthy, sent))
+            m.d.sync += self.result.payload.eq(Cat(logic.trip, logic.pickup, logic.healthy, sent, logic.commands))
         return m
 
     def _join(self, m: Module, sample: Any, strobe: Value, stopped: Value) -> None:
@@ -115,6 +120,10 @@ class Core(wiring.Component):
             stage, member = name.split(".")
             if stage == "far":
                 return far[member]
+            if stage == "breaker":
+                return sample.contacts[member] & (sample.contacts.wired if name in Breaker.open else 1)
+            if stage == "trip":
+                return logic.entry.payload[member]
             if hasattr(stages[stage], "result"):
                 return stages[stage].result.payload[member]
             return getattr(stages[stage], member)

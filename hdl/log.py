@@ -9,13 +9,13 @@ from .stage import tick
 
 
 class Log(wiring.Component):
-    """Holds `depth` entries. One can be read two clocks after its strobe.
+    """Holds the lowest `bits` of `depth` entries. One can be read two clocks after its strobe.
 
     When it is full it keeps the oldest, drops the newcomer, and sets `lost` until reset.
     """
 
-    def __init__(self, depth: int) -> None:
-        self._depth = depth
+    def __init__(self, depth: int, bits: int = ENTRY_BITS) -> None:
+        self._depth, self._bits = depth, bits
         super().__init__(
             {
                 "strobe": In(1),
@@ -27,9 +27,10 @@ class Log(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.queue = queue = fifo.SyncFIFOBuffered(width=ENTRY_BITS, depth=self._depth)
+        m.submodules.queue = queue = fifo.SyncFIFOBuffered(width=self._bits, depth=self._depth)
         m.d.comb += [queue.w_en.eq(self.strobe & self.entry.valid), queue.w_data.eq(self.entry.payload)]
-        wiring.connect(m, queue.r_stream, wiring.flipped(self.entries))
+        entries = self.entries
+        m.d.comb += [entries.valid.eq(queue.r_rdy), entries.payload.eq(queue.r_data), queue.r_en.eq(entries.ready)]
         with m.If(queue.w_en & ~queue.w_rdy):
             m.d.sync += self.lost.eq(1)
         return m

@@ -4,13 +4,22 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.formats import Design
-from ..golden.ports import ENTRY_BITS, LOGS, PULSE, SYMBOL, codes
+from ..golden.ports import COMMANDS, CONTACTS, ENTRY_BITS, LOGS, PULSE, SYMBOL, codes
 from .stage import WRITE, layout
 
 CORE_LATENCY_CLOCKS = 5
 """From a clock with `sample.valid` high to the clock with that sample's `result.valid` high."""
 
-RESULT = data.StructLayout({"trip": 1, "pickup": 1, "healthy": 1, "has_symbol": 1, "symbol": layout(SYMBOL)})
+RESULT = data.StructLayout(
+    {
+        "trip": 1,
+        "pickup": 1,
+        "healthy": 1,
+        "has_symbol": 1,
+        "symbol": layout(SYMBOL),
+        "commands": data.StructLayout(dict.fromkeys(COMMANDS, 1)),
+    }
+)
 
 
 def sample_layout(design: Design) -> data.StructLayout:
@@ -23,6 +32,7 @@ def sample_layout(design: Design) -> data.StructLayout:
             "has_symbol": 1,
             "symbol": layout(SYMBOL),
             "reset_trip": 1,
+            "contacts": data.StructLayout(dict.fromkeys(CONTACTS, 1)),
         }
     )
 

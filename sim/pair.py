@@ -14,11 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..golden.formats import SAMPLE_RATE_HZ
-from ..golden.ports import SYMBOL
+from ..golden.ports import COMMANDS, SYMBOL
 from ..golden.settings import Settings
 from ..golden.signals import Response, Stimulus
 from ..golden.stage import Flags, Ticks
 from .relay import Primary, Relay
+
+Contacts = Sequence[Flags | None]
 
 BLOCK_SAMPLES = 1 << 15
 """The most that is worked on at once. It bounds the memory, and what a wrong guess at the far end's flags costs."""
@@ -82,8 +84,17 @@ class Pair:
         self.outward, self.inward = Fibre(settings), Fibre(settings)
         self._threads = threads and _processors() > 1
 
-    def process(self, local: Primary, remote: Primary) -> tuple[Flags, Flags]:
-        relays, trips = (self.local, self.remote), np.zeros((2, len(local)), np.bool_)
+    def process(self, local: Primary, remote: Primary, contacts: Contacts = (None, None)) -> tuple[Flags, Flags]:
+        trips = self._run(local, remote, contacts)[:, 0].copy()
+        return trips[0], trips[1]
+
+    def commands(self, local: Primary, remote: Primary, contacts: Contacts = (None, None)) -> tuple[Flags, Flags]:
+        """As `process`, with a column for each of COMMANDS."""
+        outputs = self._run(local, remote, contacts)
+        return outputs[0, 1:].T, outputs[1, 1:].T
+
+    def _run(self, local: Primary, remote: Primary, contacts: Contacts) -> Flags:
+        relays, outputs = (self.local, self.remote), np.zeros((2, 1 + len(COMMANDS), len(local)), np.bool_)
         block, run = self.inward.delay, self._step
         for kind, way in ((Drafting, self._relax), (Piecewise, self._interleave)):
             if all(isinstance(relay.engine, kind) for relay in relays):
@@ -93,14 +104,14 @@ class Pair:
             # Of a long block's symbols, these are only the first.
             coming = [Ticks.join([fibre.flying, Ticks.none(len(SYMBOL), length)]) for fibre in self._to_each]
             stimuli = [
-                relay.stimulus(samples[rows], symbols.cut(0, length))
-                for relay, samples, symbols in zip(relays, (local, remote), coming, strict=True)
+                relay.stimulus(samples[rows], symbols.cut(0, length), None if given is None else given[rows])
+                for relay, samples, symbols, given in zip(relays, (local, remote), coming, contacts, strict=True)
             ]
             for end, response in enumerate(run([relay.engine for relay in relays], stimuli)):
                 relays[end].take(response)
                 self._to_each[1 - end].send(response.symbols)
-                trips[end, rows] = response.trip
-        return trips[0], trips[1]
+                outputs[end, 0, rows], outputs[end, 1:, rows] = response.trip, response.commands.T
+        return outputs
 
     @property
     def _to_each(self) -> tuple[Fibre, Fibre]:

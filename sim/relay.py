@@ -11,7 +11,7 @@ from ..golden.logs import log_fields
 from ..golden.ports import PULSE, STAMP_BITS, SYMBOL
 from ..golden.settings import Settings
 from ..golden.signals import Response, Stimulus
-from ..golden.stage import Ticks
+from ..golden.stage import Flags, Ticks
 from .engine import Engine
 
 Primary = NDArray[np.float64]
@@ -51,18 +51,18 @@ class Relay:
         self._samples = 0
         self._parts: list[Logs] = []
 
-    def process(self, primary: Primary, symbols: Ticks | None = None) -> Response:
-        response = self.engine.process(self.stimulus(primary, symbols))
+    def process(self, primary: Primary, symbols: Ticks | None = None, contacts: Flags | None = None) -> Response:
+        response = self.engine.process(self.stimulus(primary, symbols, contacts))
         self.take(response)
         return response
 
-    def stimulus(self, primary: Primary, symbols: Ticks | None = None) -> Stimulus:
+    def stimulus(self, primary: Primary, symbols: Ticks | None = None, contacts: Flags | None = None) -> Stimulus:
         """The engine's next block. Its response must come to `take`."""
         length = len(primary)
         at = np.arange(-self._samples % SAMPLE_RATE_HZ, length * self.has_time, SAMPLE_RATE_HZ)
         pulses = Ticks(at, np.zeros((len(at), len(PULSE)), np.int64), length)
         codes = convert(self._design, self._settings, primary)
-        return Stimulus(codes, pulses, symbols or Ticks.none(len(SYMBOL), length))
+        return Stimulus(codes, pulses, symbols or Ticks.none(len(SYMBOL), length), None, contacts)
 
     def take(self, response: Response) -> None:
         self._samples += len(response.trip)

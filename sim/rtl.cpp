@@ -17,7 +17,7 @@ namespace {
 constexpr int kResetClocks = 8;
 constexpr int kLogClocks = 8;       // from a result to its log entries, at most
 constexpr int kPatienceClocks = 200;  // after a block's last sample
-constexpr int kEntryLimbs = 3;
+constexpr int kEntryLimbs = 5;
 constexpr uint64_t kClockNs = 1000 / CLOCKS_PER_SAMPLE;
 
 // Left alone, each context would start a thread for every processor.
@@ -119,7 +119,7 @@ void* relay_open(const uint64_t* writes, int64_t count, const char* trace) {
 }
 
 // Returns the number of results. `status` gets the entries waiting in each log, then the `lost` port.
-int64_t relay_run(void* handle, const uint32_t* samples, int64_t count, int64_t limbs, uint16_t* results,
+int64_t relay_run(void* handle, const uint32_t* samples, int64_t count, int64_t limbs, uint32_t* results,
                   int64_t* status) {
   Relay& relay = *static_cast<Relay*>(handle);
   Vtop& top = relay.top;

@@ -70,7 +70,7 @@ class Simulation:
         twin.close = weakref.finalize(twin, self._library.relay_close, twin._handle)
         return twin
 
-    def run(self, samples: Limbs) -> tuple[NDArray[np.uint16], list[Limbs], int]:
+    def run(self, samples: Limbs) -> tuple[NDArray[np.uint32], list[Limbs], int]:
         """A result for each sample, the entries of each log, and the `lost` port."""
         if not self.close.alive:
             raise ValueError("the engine is closed")
@@ -78,7 +78,7 @@ class Simulation:
         count, limbs = samples.shape
         if limbs > _SAMPLE_LIMBS:
             raise InputError(f"a sample of {32 * limbs} bits is too wide to simulate; use fewer converter bits")
-        results, status = np.empty(count, np.uint16), np.empty(len(LOGS) + 1, np.int64)
+        results, status = np.empty(count, np.uint32), np.empty(len(LOGS) + 1, np.int64)
         answered = self._library.relay_run(
             self._handle, samples.ctypes.data, count, limbs, results.ctypes.data, status.ctypes.data
         )

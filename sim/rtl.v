@@ -5,8 +5,8 @@ module driver(
     input [159:0] next_sample,
     input [63:0] next_write,
     output result_valid, events_valid, fronts_valid, phasors_valid,
-    output [15:0] result,
-    output [95:0] events, fronts, phasors,
+    output [31:0] result,
+    output [159:0] events, fronts, phasors,
     output [7:0] lost
 );
   reg rst = 1, sample_valid = 0, write_valid = 0;

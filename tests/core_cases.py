@@ -7,7 +7,7 @@ import numpy as np
 
 from linerelay.golden.core import Core
 from linerelay.golden.formats import Design
-from linerelay.golden.ports import codes
+from linerelay.golden.ports import CONTACTS, codes
 from linerelay.golden.program import Evaluator
 from linerelay.golden.registers import Configuration, configure
 from linerelay.golden.signals import Response, Stimulus
@@ -108,9 +108,9 @@ def evaluated(program, design, settings, inputs, ticks):
 
 def cut(stimulus, first, length):
     rows = slice(first, first + length)
-    reset = None if stimulus.reset_trip is None else stimulus.reset_trip[rows]
+    levels = (None if given is None else given[rows] for given in (stimulus.reset_trip, stimulus.contacts))
     return Stimulus(
-        stimulus.codes[rows], stimulus.pulses.cut(first, length), stimulus.symbols.cut(first, length), reset
+        stimulus.codes[rows], stimulus.pulses.cut(first, length), stimulus.symbols.cut(first, length), *levels
     )
 
 
@@ -162,8 +162,10 @@ def spaced(random, words, least, latency):
 
 
 def abused(design, stimulus, first, random):
-    """From the sample `first` on: full-scale steps and then noise, with resets of the trip."""
+    """From the sample `first` on: full-scale steps and then noise, with resets of the trip and any contacts."""
     count, columns = len(stimulus.codes) - first, codes(design)
     half = count // 2
     given = [stimulus.codes[:first], steps(random, columns, half, half // 4), noise(random, columns, count - half)]
-    return replace(stimulus, codes=np.concatenate(given), reset_trip=random.random(first + count) < 0.002)
+    contacts = np.repeat(random.random((first + count, len(CONTACTS))) < 0.3, 37, axis=0)[: first + count]
+    resets = random.random(first + count) < 0.002
+    return replace(stimulus, codes=np.concatenate(given), reset_trip=resets, contacts=contacts)

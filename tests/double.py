@@ -2,17 +2,18 @@
 
 It trips on `ia` over the word at address 0, or on the symbol ALARM, which it sends while tripped. Otherwise it sends
 the low byte of `va`, for 32 samples in 40. A sample with a pulse adds an entry to each log that a bit of its age names.
+Its commands repeat its contacts.
 """
 
 from functools import cache
 
 import numpy as np
-from amaranth import Cat, Module, Mux, ResetInserter, Signal, signed
+from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.fifo import SyncFIFO
 
 from linerelay.golden.formats import Design
-from linerelay.golden.ports import ENTRY_BITS, LOGS
+from linerelay.golden.ports import CONTACTS, ENTRY_BITS, LOGS
 from linerelay.golden.signals import Stimulus, pack_stimulus
 from linerelay.golden.stage import Ticks
 from linerelay.hdl.ports import CORE_LATENCY_CLOCKS, RESULT, core_signature
@@ -52,8 +53,8 @@ class Double(wiring.Component):
             trip = (result.trip | (sample.codes.ia > threshold) | alarmed) & ~sample.reset_trip
             symbol = Mux(trip, ALARM, Cat(sample.codes.va[:7], 0, turn == 0))
             m.d.sync += [
-                result.eq(Cat(trip, sample.has_symbol, 1, turn < 32, symbol)),
-                entry.eq(Cat(count, sample.as_value()[52:84], digest)),
+                result.eq(Cat(trip, sample.has_symbol, 1, turn < 32, symbol, sample.contacts)),
+                entry.eq(Cat(count, sample.as_value()[52:84], digest, Const(0, 32), digest)),
                 logged.eq(Mux(sample.has_pulse, sample.pulse.age, 0)),
                 count.eq(count + 1),
                 turn.eq(Mux(turn == 39, 0, turn + 1)),
@@ -86,13 +87,13 @@ def twin(writes, samples):
     for count, row in enumerate(samples):
         word = int.from_bytes(row.astype("<u4").tobytes(), "little")
         ia = (word >> 42 & 0x3FFF ^ 0x2000) - 0x2000
-        trip = (trip or ia > threshold or word >> 93 & 0x3FF == ALARM << 1 | 1) and not word >> 103
+        trip = (trip or ia > threshold or word >> 93 & 0x3FF == ALARM << 1 | 1) and not word >> 103 & 1
         symbol = ALARM if trip else word & 0x7F | (count % 40 == 0) << 8
-        results.append(trip | (word >> 93 & 1) << 1 | 4 | (count % 40 < 32) << 3 | symbol << 4)
+        results.append(trip | (word >> 93 & 1) << 1 | 4 | (count % 40 < 32) << 3 | symbol << 4 | word >> 104 << 13)
         for index, log in enumerate(logs):
             if word >> 84 & word >> 85 + index & 1:
-                log.append([count, word >> 52 & 0xFFFF_FFFF, digest])
-    return np.array(results, np.uint16), [np.array(log, np.uint32).reshape(-1, 3) for log in logs]
+                log.append([count, word >> 52 & 0xFFFF_FFFF, digest, 0, digest])
+    return np.array(results, np.uint32), [np.array(log, np.uint32).reshape(-1, ENTRY_BITS // 32) for log in logs]
 
 
 def traffic(seed, length, pulse_share=0.05):
@@ -104,7 +105,8 @@ def traffic(seed, length, pulse_share=0.05):
         return Ticks(at, random.integers(0, ends, (len(at), len(ends))), length)
 
     codes = random.integers(-8192, 8192, (length, 6))
-    stimulus = Stimulus(codes, ticks(pulse_share, 256), ticks(0.5, 256, 2), random.random(length) < 0.1)
+    given = ticks(pulse_share, 256), ticks(0.5, 256, 2), random.random(length) < 0.1
+    stimulus = Stimulus(codes, *given, random.random((length, len(CONTACTS))) < 0.05)
     return pack_stimulus(Design(), stimulus)
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..formats import Design
 from ..page import ADDRESS_BITS, DATA_BITS
-from ..ports import ENTRY_BITS, LOGS, PULSE, SYMBOL, codes
+from ..ports import COMMANDS_AT, CONTACTS, ENTRY_BITS, LOGS, PULSE, SYMBOL, codes
 from ..signals import Limbs, pack, unpack
 from ..stage import Field
 
@@ -31,7 +31,9 @@ WRITE_BYTES = -(-(ADDRESS_BITS + DATA_BITS) // 8)
 MOST_WRITES = (REQUEST_BYTES - HEADER_BYTES) // WRITE_BYTES
 
 PIECE_BITS = 14
-"""A body word of FEED or READ holds this much. Its top two bits are 0 for a result, or else the log's number from 1."""
+"""A body word of FEED or READ holds this much. Its top two bits are 0 for a result, or else the log's number from 1.
+
+A result's word holds all below COMMANDS_AT, and there a flag for a second word with the commands, if any is set."""
 ENTRY_PIECES = -(-ENTRY_BITS // PIECE_BITS)
 
 AGAIN = bytes(2)
@@ -89,8 +91,8 @@ class Identity:
 
 
 def sample_bytes(design: Design) -> int:
-    """The size of a record of FEED: the codes, a pulse and a symbol with their flags, and `reset_trip`."""
-    return -(-(sum(field.bits for field in (*codes(design), *PULSE, *SYMBOL)) + 3) // 8)
+    """The size of a record of FEED: the codes, a pulse and a symbol with their flags, `reset_trip` and the contacts."""
+    return -(-(sum(field.bits for field in (*codes(design), *PULSE, *SYMBOL)) + 3 + len(CONTACTS)) // 8)
 
 
 def write_records(writes: Writes) -> list[bytes]:
@@ -112,10 +114,15 @@ def request(sequence: int, command: int, records: Sequence[bytes] = (), staged: 
     return struct.pack("<BBH", sequence, command, staged + len(records)) + b"".join(records)
 
 
-def split_words(body: bytes) -> tuple[NDArray[np.uint16], list[Limbs]]:
+def split_words(body: bytes) -> tuple[NDArray[np.uint32], list[Limbs]]:
     """The results, and the entries of each log, in the bodies of replies to FEED or READ."""
     words = np.frombuffer(body, "<u2")
     results, *logs = (words[words >> PIECE_BITS == tag] % (1 << PIECE_BITS) for tag in range(1 + len(LOGS)))
     pieces, limbs = [Field("piece", PIECE_BITS)] * ENTRY_PIECES, [Field("limb", 32)] * (ENTRY_BITS // 32)
     packed = (pack(pieces, list(log.reshape(-1, ENTRY_PIECES).T)) for log in logs)
-    return results, [unpack(limbs, entries).astype(np.uint32) for entries in packed]
+    firsts = np.flatnonzero(results >> COMMANDS_AT)
+    if len(firsts) and (firsts[-1] + 1 == len(results) or (np.diff(firsts) == 1).any()):
+        raise ValueError("a result lacks its second word")
+    whole = results.astype(np.uint32) % (1 << COMMANDS_AT)
+    whole[firsts] |= whole[firsts + 1] << COMMANDS_AT
+    return np.delete(whole, firsts + 1), [unpack(limbs, entries).astype(np.uint32) for entries in packed]

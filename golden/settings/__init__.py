@@ -5,6 +5,9 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from pydantic import model_validator
+
+from .bay import BreakerFailure, Reclose, Trip
 from .clock import Clock
 from .held import in_primary_ohms
 from .inputs import CHANNELS, Inputs
@@ -19,6 +22,8 @@ __all__ = ["CHANNELS", "Settings"]
 SHORTEST_DELAY_MS, LONGEST_DELAY_MS = 0.02, 8
 EQUIPMENT_DELAY_MS = 1
 """Room for multiplexers in a link whose delay is measured."""
+OPENING_S = 0.1
+"""From a trip until the relay knows that a sound breaker is open."""
 
 
 class Settings(Table):
@@ -31,6 +36,32 @@ class Settings(Table):
     supervision: Supervision = Supervision()
     waves: Waves = Waves()
     clock: Clock = Clock()
+    trip: Trip = Trip()
+    reclose: Reclose = Reclose()
+    breaker_failure: BreakerFailure = BreakerFailure()
+
+    @model_validator(mode="after")
+    def _check_reclosing(self) -> Self:
+        reclose, single = self.reclose, self.trip.poles == "single"
+        if reclose.adaptive and not (single and reclose.dead_times_s and self.inputs.voltage_side == "line"):
+            raise ValueError(
+                'reclose.adaptive watches one open phase, so it needs trip.poles = "single", '
+                'inputs.voltage_side = "line", and the longest wait in reclose.dead_times_s'
+            )
+        if reclose.adaptive and self.line.b0_siemens >= self.line.b1_siemens:
+            raise ValueError("reclose.adaptive needs capacitance between the phases: line.b0 must be under line.b1")
+        if single and reclose.dead_times_s and self.pole_open_s < self._one_shot_s:
+            raise ValueError(f"trip.pole_open_s must be at least {self._one_shot_s:g}, or no pole could be reclosed")
+        return self
+
+    @property
+    def _one_shot_s(self) -> float:
+        return round(OPENING_S + self.reclose.dead_times_s[0] + self.reclose.close_pulse_s, 3)
+
+    @property
+    def pole_open_s(self) -> float:
+        """As set; or else a slow first shot, or that of a recloser outside the relay."""
+        return self.trip.pole_open_s or (self._one_shot_s + 2 * OPENING_S if self.reclose.dead_times_s else 1.5)
 
     @model_validator(mode="before")
     @classmethod
@@ -49,7 +80,7 @@ class Settings(Table):
 
     def seen_from(self, end: int) -> Self:
         """One file serves both relays. This is what it means to the one at `end`: 0 is local, and 1 far."""
-        return self.model_copy(update={"line": self.line.seen_from(end)})
+        return self.model_copy(update={"line": self.line.seen_from(end), "reclose": self.reclose.seen_from(end)})
 
     @property
     def full_scale_volts(self) -> float:

@@ -18,7 +18,7 @@ from ...golden.board.protocol import (
     sample_bytes,
 )
 from ...golden.formats import Design
-from ...golden.ports import ENTRY_BITS, LOGS
+from ...golden.ports import COMMANDS_AT, ENTRY_BITS, LOGS
 from ..ports import RESULT
 from ..stage import WRITE, registered
 from .framing import BYTES, Deframer, Framer
@@ -125,6 +125,7 @@ class Server(wiring.Component):
             m.d.sync += count.eq(0)
             m.next = state
 
+        commands = self.result.payload.commands.as_value()
         m.d.sync += released.eq(self.feeding & (released | self.release))
         with m.FSM() as machine:
             with m.State("restore"):
@@ -199,7 +200,11 @@ class Server(wiring.Component):
                 with m.If(count == ENTRY_PIECES - 1):
                     go("pause")
             with m.State("result"), m.If(self.result.valid):
-                reply(self.result.payload)
+                reply(Cat(self.result.payload.as_value()[:COMMANDS_AT], commands.any()))
+                go("commands")
+            with m.State("commands"):
+                with m.If(commands.any()):
+                    reply(commands)
                 go("pause")
             with m.State("settle"), m.If(count == SETTLE_CLOCKS):
                 m.d.sync += settled.eq(1)

@@ -17,6 +17,8 @@ ENDINGS = {"link_healthy": "link_lost", "time_good": "time_lost"}
 TWO_ENDED = ("time_good", "link_healthy", "link_silent", "link_corrupt", "link_late", "far_time_bad")
 OF_WAVES = ("wave_front", "wave_currents")
 """The states that mean something on a record without the power frequency."""
+POLES_WITHIN_US = 20_000
+"""Poles that trip within this of each other are one trip."""
 
 
 class Event(NamedTuple):
@@ -43,6 +45,11 @@ class Timeline:
 
     def falls_us(self, name: str) -> NDArray[np.int64]:
         return self.times_us[np.diff(self.states[name].astype(np.int8), prepend=0) < 0]
+
+    def poles(self, trip_us: int) -> str:
+        """Those of the trip that began then."""
+        during = (self.times_us >= trip_us) & (self.times_us <= trip_us + POLES_WITHIN_US)
+        return "".join(pole for pole in "ABC" if self.states[f"trip_{pole.lower()}"][during].any())
 
     def events(self, names: list[str]) -> list[Event]:
         """Each rise of these states, in order."""

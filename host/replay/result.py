@@ -45,6 +45,8 @@ class Result:
     published_locations: dict[str, float]
     """Sidhu's two distances, from his own detector and timer."""
     evidence: Evidence = field(repr=False, compare=False)
+    trip_poles: str | None = None
+    """The poles tripped within 20 ms of the first trip: A, B, C or ABC."""
 
     def as_json(self) -> dict[str, Any]:
         keys = {name: value for name, value in vars(self).items() if name != "evidence"}

@@ -1,6 +1,7 @@
 """From the cores' logs to a result. It never sees a record, so a board gives the same answer as a simulation."""
 
 from ...golden import trip
+from ...golden.bay.control import SHOWN
 from ...golden.formats import SAMPLE_RATE_HZ, Design
 from ...golden.settings import Settings
 from ...sim.relay import Logs
@@ -23,8 +24,10 @@ def _shown(settings: Settings, two_ended: bool, has_phasors: bool) -> list[str]:
     elements = [
         name for bit, name in enumerate(trip.RULES) if enabled >> bit & 1 or name in ("wave_single", "wave_double")
     ]
+    # With three poles, each pole's trip would only repeat "trip".
+    control = SHOWN if settings.trip.poles == "single" else SHOWN[3:]
     conditions = [name for name in trip.CONDITIONS if has_phasors or name in (*OF_WAVES, *TWO_ENDED)]
-    return [*(name for name in conditions if two_ended or name not in TWO_ENDED), *elements, "trip"]
+    return [*(name for name in conditions if two_ended or name not in TWO_ENDED), *elements, "trip", *control]
 
 
 def _typed(timeline: Timeline, found: list[Capture], cycle_us: float) -> list[tuple[Capture, str]]:
@@ -100,4 +103,5 @@ def judge(
         inception_s=None if fault.start_us is None else fault.start_us / SAMPLE_RATE_HZ,
         published_locations=place.published,
         evidence=Evidence(settings, local, remote, timeline, shown, fault.capture, fault.start_us),
+        trip_poles=timeline.poles(trips[0]) if len(trips) else None,
     )

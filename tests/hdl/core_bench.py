@@ -12,7 +12,7 @@ import cocotb
 import numpy as np
 from cocotb.clock import Clock
 
-from linerelay.golden.ports import LOGS
+from linerelay.golden.ports import ENTRY_BITS, LOGS
 from linerelay.golden.signals import unpack_response
 
 BATCH, LIMBS, RESULTS = 64, 5, 128
@@ -23,13 +23,13 @@ SAMPLE, WRITE, RESET, SET_COUNT, READY = (1 << bit for bit in range(5, 10))
 async def gather(dut, log, entries):
     while True:
         await getattr(dut, f"{log}_taken").value_change
-        entries += int(getattr(dut, log).value).to_bytes(12, "little")
+        entries += int(getattr(dut, log).value).to_bytes(ENTRY_BITS // 8, "little")
 
 
 def words_of(response):
-    levels = np.column_stack([response.trip, response.pickup, response.healthy])
+    levels = np.column_stack([response.trip, response.pickup, response.healthy, response.commands])
     symbols = np.column_stack([response.symbols.at, response.symbols.words])
-    return {"trip, pickup, healthy": levels, "symbols": symbols, **{log: getattr(response, log) for log in LOGS}}
+    return {"outputs": levels, "symbols": symbols, **{log: getattr(response, log) for log in LOGS}}
 
 
 @cocotb.test()
@@ -47,10 +47,10 @@ async def every_word_equals_the_golden_model(dut):
         for batch in rows.reshape(-1, BATCH * LIMBS):
             dut.rows.value = int.from_bytes(batch.tobytes(), "little")
             await dut.turn.value_change
-            ring = np.frombuffer(int(str(dut.results.value), 2).to_bytes(2 * RESULTS, "little"), np.uint16)
+            ring = np.frombuffer(int(str(dut.results.value), 2).to_bytes(4 * RESULTS, "little"), np.uint32)
             before, answered = answered, int(dut.answered.value)
             results.append(ring[np.arange(before, answered) % RESULTS])
-        taken = [np.frombuffer(bytes(entries), np.uint32).reshape(-1, 3) for entries in logs]
+        taken = [np.frombuffer(bytes(entries), np.uint32).reshape(-1, ENTRY_BITS // 32) for entries in logs]
         shown = words_of(unpack_response(design, np.concatenate(results), taken, 0))
         for port, expected in words_of(golden).items():
             np.testing.assert_array_equal(shown[port], expected, err_msg=f"{name}: {port}")

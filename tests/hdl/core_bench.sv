@@ -3,9 +3,9 @@ module bench(
     input clk,
     input [64 * 160 - 1:0] rows,
     output reg turn,
-    output reg [128 * 16 - 1:0] results,
+    output reg [128 * 32 - 1:0] results,
     output reg [31:0] answered, events_taken, fronts_taken, phasors_taken,
-    output reg [95:0] events, fronts, phasors,
+    output reg [159:0] events, fronts, phasors,
     output reg mistimed,
     output [2:0] lost
 );
@@ -18,8 +18,8 @@ module bench(
   wire [2:0] ready = row[11:9];
   wire [127:0] payload = last ? row[159:32] : ~row[159:32];
   wire result_valid, events_valid, fronts_valid, phasors_valid;
-  wire [15:0] result;
-  wire [95:0] events_payload, fronts_payload, phasors_payload;
+  wire [31:0] result;
+  wire [159:0] events_payload, fronts_payload, phasors_payload;
 
   top core(
       .clk, .rst(row[7]), .lost,
@@ -42,7 +42,7 @@ module bench(
     given <= {given, sample_valid};
     if (result_valid != given[`LATENCY - 1]) mistimed <= 1;
     if (result_valid) begin
-      results[answered[6:0] * 16 +: 16] = result;
+      results[answered[6:0] * 32 +: 32] = result;
       answered <= answered + 1;
     end
     if (events_valid && ready[0]) {events, events_taken} <= {events_payload, events_taken + 32'd1};

@@ -66,7 +66,7 @@ def check_core(design, verilog, sets_count):
         return part(name, replace(golden, **logs), *loading, samples(design, stimulus, random))
 
     def stopped(name, before):
-        silence = unpack_response(design, np.zeros(300, np.uint16), [np.zeros((0, 3), np.uint32)] * len(LOGS), 0)
+        silence = unpack_response(design, np.zeros(300, np.uint32), [np.zeros((0, 5), np.uint32)] * len(LOGS), 0)
         return part(name, silence, before, pause(), samples(design, cut(first.stimulus, 50_000, 300), random))
 
     whole = image(design, first.configuration)

@@ -11,7 +11,7 @@ import pytest
 from linerelay.golden import decimator, frontend, trip, trip_logic
 from linerelay.golden.clock import TIME_BITS
 from linerelay.golden.phasors import recorder, rows
-from linerelay.golden.ports import codes
+from linerelay.golden.ports import COMMANDS, codes
 from linerelay.golden.programs import RECORDS
 from linerelay.golden.settings.phasors import ROW_TAPS, GatewareEstimator, Phasors
 from linerelay.golden.stage import Field, Ticks
@@ -21,12 +21,14 @@ from linerelay.hdl.frontend import FrontEnd
 from linerelay.hdl.phasors.recorder import PhasorRecorder
 from linerelay.hdl.phasors.rows import RING_BITS, RowEngine
 from linerelay.hdl.trip import TripLogic
-from tests import bank_cases
+from tests import bank_cases, control_cases
 from tests.bench import Case
 from tests.core_cases import DESIGN, DESIGNS, EVENTS, label, limits, noise, run, spaced, steps
 from tests.rack import Racks, unbuilt
 
 AROUND_THE_FAULT = slice(48_000, 54_000)
+SHORT_MS = 3
+"""Samples."""
 
 
 def front_end_cases(design, random):
@@ -111,9 +113,11 @@ def trip_cases(design, random):
     def case(name, flags, fault_type, words, resets):
         time, reset = random.integers(0, 1 << TIME_BITS, len(flags)), random.random(len(flags)) < resets
         given = Ticks(np.arange(len(flags)), np.column_stack([flags, fault_type]), len(flags))
-        decision = trip_logic.TripLogic(design, words).process(given, time, reset)
+        words = run("inside").configuration.words(design, trip.PAGE) | words
+        decision = trip_logic.TripLogic(design, words, SHORT_MS).process(given, time, reset)
         inputs = {"flags": flags, "fault_type": fault_type, "time": time, "reset_trip": reset}
-        return Case(inputs, decision._asdict(), words, name=name)
+        outputs = decision._asdict() | {"commands": decision.commands @ (1 << np.arange(len(COMMANDS)))}
+        return Case(inputs, outputs, words, name=name)
 
     for event in EVENTS:
         seen = run(event)
@@ -132,7 +136,11 @@ def trip_cases(design, random):
         flags ^= random.random((1000, count)) < 0.02
         flags = np.repeat(flags, random.integers(1, 4, 1000), axis=0)
         fault_type = np.repeat(random.integers(0, 16, 1000), random.integers(1, 30, 1000))[: len(flags)]
-        yield case(f"noise, elements {enabled:x}", flags, fault_type, {"elements": enabled}, 0.1)
+        yield case(f"noise, elements {enabled:x}", flags, fault_type, {"elements": enabled, "single_pole": 1}, 0.1)
+
+    for number in range(12):
+        flags, words = control_cases.drawn(random, 3000)
+        yield case(f"control {number}", flags, np.zeros(len(flags), int), words, 0.01)
 
 
 BENCHES = {
@@ -142,7 +150,7 @@ BENCHES = {
         ("decimator", Decimator, decimator_cases, DESIGNS),
         ("rows", RowEngine, row_cases, DESIGNS),
         ("recorder", PhasorRecorder, recorder_cases, DESIGNS),
-        ("trip", lambda design: TripLogic(), trip_cases, [DESIGN]),
+        ("trip", lambda design: TripLogic(SHORT_MS), trip_cases, [DESIGN]),
         ("bank", bank_cases.StrobedBank, bank_cases.cases, [DESIGN]),
     )
     for design in designs

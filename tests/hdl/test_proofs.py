@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In
 from linerelay.golden.formats import CLOCKS_PER_SAMPLE
 from linerelay.golden.registers import BEGIN, START
 from linerelay.golden.settings.protection import Element
-from linerelay.golden.trip import CONDITIONS, FLAGS, PAGE, REPORTED, RULES
+from linerelay.golden.trip import BESIDE_THE_SCHEME, CONDITIONS, FLAGS, PAGE, REPORTED, RULES
 from linerelay.hdl import trip as hdl_trip
 from linerelay.hdl.core import LOG_DEPTHS
 from linerelay.hdl.log import Log
@@ -126,7 +126,7 @@ def breaks(hollow, promise):
 
 
 def test_every_element_is_known_to_need_the_far_end_or_not():
-    assert sorted(ONE_ENDED + TWO_ENDED) == sorted(get_args(Element)) == sorted(RULES)
+    assert sorted(ONE_ENDED + TWO_ENDED) == sorted(get_args(Element)) == sorted(RULES.keys() - BESIDE_THE_SCHEME)
 
 
 @pytest.mark.parametrize("promise", [needs_settings, obeys_blocks, stays_latched])
@@ -174,7 +174,8 @@ def test_a_fault_in_the_core_is_found(promise, part, fault):
 @pytest.mark.parametrize(("element", "condition"), [("permissive", "link_healthy"), ("zone1", "fuse_failure")])
 def test_a_rule_that_lacks_a_flag_is_found(element, condition, monkeypatch):
     rule = RULES[element]
-    lacking = rule._make(tuple(flag for flag in flags if flag not in CONDITIONS[condition]) for flags in rule)
+    needs, blocks = (tuple(flag for flag in flags if flag not in CONDITIONS[condition]) for flags in rule[:2])
+    lacking = rule._replace(needs=needs, blocks=blocks)
     monkeypatch.setattr(hdl_trip, "RULES", RULES | {element: lacking})
     assert breaks(HollowCore(SHORT_IMAGE), obeys_blocks)
 

@@ -58,7 +58,7 @@ def test_instances_are_independent_and_each_block_is_answered_in_full(library):
             results, logs, lost = simulation.run(block)
             assert np.array_equal(results, totals[first:end]) and lost == totals[end - 1] % 8
             for bit, entries in enumerate(logs):
-                assert np.array_equal(entries, block[block[:, 0] >> bit & 1 == 1, :3])
+                assert np.array_equal(entries, np.pad(block[block[:, 0] >> bit & 1 == 1, :3], ((0, 0), (0, 2))))
         return simulation
 
     with ThreadPoolExecutor(4) as pool:

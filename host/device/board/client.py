@@ -35,7 +35,7 @@ _MOST_READS = 100
 class Words(NamedTuple):
     """The arguments of `unpack_response`."""
 
-    results: NDArray[np.uint16]
+    results: NDArray[np.uint32]
     logs: list[Limbs]
     lost: int
 
@@ -121,7 +121,7 @@ class Client:
             bodies.append(self._ask(Command.READ).body)
         raise self._nonsense()
 
-    def _split(self, body: bytes) -> tuple[NDArray[np.uint16], list[Limbs]]:
+    def _split(self, body: bytes) -> tuple[NDArray[np.uint32], list[Limbs]]:
         try:
             return split_words(body)
         except ValueError as error:

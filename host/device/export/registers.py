@@ -8,7 +8,7 @@ from ....golden.board.protocol import Writes
 from ....golden.formats import Design
 from ....golden.logs import log_fields
 from ....golden.page import ADDRESS_BITS, DATA_BITS, Page, Register
-from ....golden.ports import LOGS, PULSE, STAMP_BITS, SYMBOL, codes
+from ....golden.ports import COMMANDS, CONTACTS, LOGS, PULSE, STAMP_BITS, SYMBOL, codes
 from ....golden.stage import Field
 
 REGENERATE = "python -m linerelay.host.device.export > docs/registers.md"
@@ -20,10 +20,17 @@ def port_fields(design: Design) -> dict[str, Sequence[Field]]:
     def optional(name: str, fields: Sequence[Field]) -> list[Field]:
         return [Field(f"has_{name}", 1), *(field._replace(name=f"{name}_{field.name}") for field in fields)]
 
-    flags = [Field(name, 1) for name in ("trip", "pickup", "healthy")]
+    def bits(*names: str) -> list[Field]:
+        return [Field(name, 1) for name in names]
+
     return {
-        "sample": [*codes(design), *optional("pulse", PULSE), *optional("symbol", SYMBOL), Field("reset_trip", 1)],
-        "result": [*flags, *optional("symbol", SYMBOL)],
+        "sample": [
+            *codes(design),
+            *optional("pulse", PULSE),
+            *optional("symbol", SYMBOL),
+            *bits("reset_trip", *CONTACTS),
+        ],
+        "result": [*bits("trip", "pickup", "healthy"), *optional("symbol", SYMBOL), *bits(*COMMANDS)],
         "write": [Field("address", ADDRESS_BITS), Field("data", DATA_BITS)],
         **{name: [Field("stamp", STAMP_BITS), *fields] for name, fields in zip(LOGS, log_fields(design), strict=True)},
     }

@@ -22,7 +22,7 @@ _SHORT_FAULT = {"events.0.at_s": 0.05, "duration_s": 0.1}
 class Vectors(NamedTuple):
     writes: Writes
     samples: Limbs
-    results: NDArray[np.uint16]
+    results: NDArray[np.uint32]
     logs: list[Limbs]
 
 
@@ -60,7 +60,7 @@ def fault_vectors(design: Design) -> Vectors:
     return Vectors(
         image(design, near),
         np.concatenate([pack_stimulus(design, stimulus) for stimulus, _ in blocks]),
-        pack(ports["result"], list(results))[:, 0].astype(np.uint16),
+        pack(ports["result"], list(results))[:, 0].astype(np.uint32),
         [_widened(pack(ports[name], list(entries.T))) for name, entries in logs.items()],
     )
 
@@ -69,7 +69,7 @@ def _result_columns(response: Response) -> NDArray[np.int64]:
     symbols = np.zeros((1 + len(SYMBOL), len(response.trip)), np.int64)
     symbols[0, response.symbols.at] = 1
     symbols[1:, response.symbols.at] = response.symbols.words.T
-    return np.vstack([response.trip, response.pickup, response.healthy, symbols])
+    return np.vstack([response.trip, response.pickup, response.healthy, symbols, response.commands.T])
 
 
 def _widened(entries: Limbs) -> Limbs:

@@ -41,6 +41,17 @@ MEANINGS = {
     "link_corrupt": "frames are corrupt, or from another relay",
     "link_late": "frames arrive outside their time",
     "far_time_bad": "the far relay has no good time",
+    **{f"trip_{pole}": f"pole {pole.upper()} is tripped" for pole in "abc"},
+    **{f"retrip_{pole}": f"pole {pole.upper()} still conducts, and is tripped again" for pole in "abc"},
+    **{f"breaker_open_{pole}": f"the contact shows pole {pole.upper()} open" for pole in "abc"},
+    "dead_time": "the breaker is open, and waits to reclose",
+    "arc_out": "the open phase's secondary arc is out",
+    "close": "the close output rose",
+    "lockout": "no reclose until the trip is reset",
+    "breaker_failure": "the breaker did not interrupt",
+    "external_trip": "another device asked for a trip",
+    "transfer_trip": "the far end's breaker failed",
+    "pole_discordance": "the breaker's poles disagreed for too long",
 }
 
 METHODS = {

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from linerelay import Record, Settings, replay
+from linerelay.golden.bay.control import SHOWN
 from linerelay.golden.protection.boundary import boundary
 from linerelay.golden.trip import CONDITIONS, RULES
 from linerelay.host.records.feed import prepare
@@ -128,7 +129,7 @@ def test_the_adaptive_boundary_is_drawn_where_the_relay_has_it():
 
 
 def test_every_event_is_explained_on_the_page_and_in_the_manual():
-    names = {"trip", *CONDITIONS, *RULES, *ENDINGS.values()}
+    names = {"trip", *SHOWN, *CONDITIONS, *RULES, *ENDINGS.values()}
     manual = (Path(__file__).parents[4] / "docs" / "usage.md").read_text("utf-8")
     assert set(MEANINGS) == names
     assert {name for name in names if f"`{name}`" not in manual} == set()

@@ -1,0 +1,54 @@
+"""Tells from an open phase's voltage that its secondary arc is out.
+
+The two live phases feed the open one through their capacitance. While an arc or a lasting fault earths it, that current
+makes a small voltage, a quarter of a cycle ahead of theirs. Once it is clear, the capacitances divide their sum.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..phasors.sampler import CYCLE_SAMPLES
+from ..program import Element, Flag, Term, duration, level, switch
+from ..protection.phasor import Phasor
+from ..settings import Settings
+from .phasors import DEAD, LIVE, ticks
+
+
+def _divider(settings: Settings) -> float:
+    b1, b0 = settings.line.b1_siemens, settings.line.b0_siemens
+    return (b1 - b0) / (2 * b1 + b0)
+
+
+def _mutual(settings: Settings) -> complex:
+    """From the relay to the middle of the line, per unit."""
+    line = settings.line
+    return (line.z0 - line.z1) / 6 / abs(line.z1)
+
+
+@dataclass(frozen=True)
+class SecondaryArc(Element, prefix="arc"):
+    share: float = 0.7
+    """Of the recovery voltage. A fault gives as much only at 1.5 times the phase's capacitive reactance: kilohms."""
+    reclosed_cycles: int = 3
+    """A pole that the far end has closed onto a fault is tripped again within this."""
+
+    on = switch("1 for the adaptive dead time", lambda s: s.reclose.adaptive)
+    divider = level("an open phase's voltage over the sum of the other two", _divider)
+    mutual_real = level("half the line's mutual impedance, real part", lambda s: _mutual(s).real)
+    mutual_imag = level("half the line's mutual impedance, imaginary part", lambda s: _mutual(s).imag)
+    deionising = duration("ticks from the arc's end until its path bears full voltage", lambda s: ticks(s, 0.1))
+
+    def out(
+        self, volts: Sequence[Phasor], sizes: Sequence[Term], amps: Sequence[Phasor], cleared: Sequence[Flag]
+    ) -> list[Flag]:
+        g, total = self.g, volts[0] + volts[1] + volts[2]
+        # The load in the live phases induces a voltage along the open one. The divider holds at its middle.
+        induced = (amps[0] + amps[1] + amps[2]) * Phasor(self.mutual_real, self.mutual_imag)
+        least, result = self.divider * self.share, []
+        for voltage, size, is_open in zip(volts, sizes, cleared, strict=True):
+            others = total - voltage
+            recovered = ((voltage - induced).dot(others) > others.squared * least) & (others.squared > LIVE**2)
+            wait = self.reclosed_cycles * CYCLE_SAMPLES
+            reclosed = g.lasted(size > LIVE, wait) & g.stretched(is_open & (size < DEAD), 2 * wait)
+            result.append((g.lasted(recovered & is_open, self.deionising) | reclosed) & is_open & self.on)
+        return result
