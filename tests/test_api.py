@@ -17,7 +17,7 @@ CALLS = {
     "bits=(10, 12, 14, 16, 18), cost=True, report=None)",
     "build": "(*, board='ulx3s', adc='ad7381', settings=None, end=0, out='build', program=False, clock_mhz=None, "
     "seed=1)",
-    "export": "(out, settings=None, end=0)",
+    "export": "(out, settings=None, end=0, *, kernel=None)",
     "identify": "(port)",
     "info": "(record)",
     "init": "(record, length_km)",

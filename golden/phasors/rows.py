@@ -40,29 +40,29 @@ def configure(settings: Settings) -> Values:
     return dict(zip(ROWS, (voltage.real, voltage.imag, current.real, current.imag), strict=True))
 
 
-def input_fields(design: Design) -> tuple[Field, ...]:
-    return tuple(Field(name, design.phasor_bits, True) for name in NAMES)
+def input_fields(design: Design, names: tuple[str, ...] = NAMES) -> tuple[Field, ...]:
+    return tuple(Field(name, design.phasor_bits, True) for name in names)
 
 
-def output_fields(design: Design) -> tuple[Field, ...]:
-    parts = (Field(f"{name}_{part}", design.phasor_bits, True) for name in NAMES for part in ("re", "im"))
+def output_fields(design: Design, names: tuple[str, ...] = NAMES) -> tuple[Field, ...]:
+    parts = (Field(f"{name}_{part}", design.phasor_bits, True) for name in names for part in ("re", "im"))
     return (*parts, Field("overflow", 1))
 
 
 class RowEngine:
     """Each channel's last ROW_TAPS samples times its two rows, summed in full and rounded once."""
 
-    def __init__(self, design: Design, words: Values) -> None:
+    def __init__(self, design: Design, words: Values, names: tuple[str, ...] = NAMES) -> None:
         self._design = design
         pairs = [[words[name] for name in ROWS[first : first + 2]] for first in (0, 2)]
-        self._rows = np.array([pairs[not name.startswith("v")] for name in NAMES], design.dtype)
-        self._past = np.zeros((ROW_TAPS, len(NAMES)), design.dtype)
+        self._rows = np.array([pairs[not name.startswith("v")] for name in names], design.dtype)
+        self._past = np.zeros((ROW_TAPS, len(names)), design.dtype)
         self._delay = TickDelay(LATENCY)
 
     def process(self, start: Ticks) -> Ticks:
         joined = np.concatenate([self._past, start.words])
         self._past = joined[-ROW_TAPS:]
         sums = np.einsum("nct,cpt->ncp", sliding_window_view(joined, ROW_TAPS, axis=0)[1:], self._rows)
-        rounded = self._design.narrow(sums.reshape(-1, 2 * len(NAMES)), fraction_bits(self._design))
+        rounded = self._design.narrow(sums.reshape(-1, 2 * len(self._rows)), fraction_bits(self._design))
         phasors = saturate(rounded, self._design.phasor_bits)
         return self._delay.process(start.carrying(np.column_stack([phasors, (phasors != rounded).any(axis=1)])))

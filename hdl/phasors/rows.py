@@ -1,5 +1,7 @@
 """The row engine: two multipliers work through every channel's taps."""
 
+from collections.abc import Sequence
+
 from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
@@ -23,27 +25,32 @@ def _later(m: Module, value: Value, clocks: int, name: str) -> Value:
 
 
 class RowEngine(wiring.Component):
-    """Computes `golden.phasors.rows.RowEngine`. The payload of `result` stands until the next one."""
+    """Computes `golden.phasors.rows.RowEngine`. The payload of `result` stands until the next one.
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
+    `latency` is in strobes, and `taps` is what the rows hold until they are written.
+    """
+
+    def __init__(
+        self, design: Design, names: tuple[str, ...] = NAMES, latency: int = LATENCY, taps: Sequence[int] = ()
+    ) -> None:
+        self._design, self._names, self._latency, self._taps = design, names, latency, taps
         super().__init__(
             {
                 "strobe": In(1),
                 "write": In(WRITE),
-                "start": In(tick(layout(input_fields(design)))),
-                "result": Out(tick(layout(output_fields(design)))),
+                "start": In(tick(layout(input_fields(design, names)))),
+                "result": Out(tick(layout(output_fields(design, names)))),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, bits = self._design, self._design.phasor_bits
+        design, bits, names = self._design, self._design.phasor_bits, self._names
         begins = self.strobe & self.start.valid
-        ends = answer_after(m, self.strobe, self.start.valid, self.result.valid, LATENCY)
+        ends = answer_after(m, self.strobe, self.start.valid, self.result.valid, self._latency)
 
         newest = Signal.like(self.start.payload, reset_less=True)
-        channel, tap, running = Signal(range(len(NAMES))), Signal(range(ROW_TAPS)), Signal()
+        channel, tap, running = Signal(range(len(names))), Signal(range(ROW_TAPS)), Signal()
         head, unfilled = Signal(RING_BITS), Signal(range(ROW_TAPS + 1), init=ROW_TAPS)
         last = tap == ROW_TAPS - 1
         with m.If(begins):
@@ -52,21 +59,21 @@ class RowEngine(wiring.Component):
         with m.Elif(running):
             m.d.sync += tap.eq(Mux(last, 0, tap + 1))
             with m.If(last):
-                m.d.sync += [channel.eq(channel + 1), running.eq(channel != len(NAMES) - 1)]
+                m.d.sync += [channel.eq(channel + 1), running.eq(channel != len(names) - 1)]
 
         # A channel's newest sample is stored on its first tap, long before its last tap reads it.
-        m.submodules.samples = samples = Memory(shape=signed(bits), depth=len(NAMES) << RING_BITS, init=[])
+        m.submodules.samples = samples = Memory(shape=signed(bits), depth=len(names) << RING_BITS, init=[])
         store, load = samples.write_port(), samples.read_port()
         m.d.comb += [
             store.en.eq(registered(m, running & (tap == 0), "stores")),
             store.addr.eq(registered(m, Cat(head, channel), "store_address")),
-            store.data.eq(registered(m, Array(newest[name] for name in NAMES)[channel], "stored")),
+            store.data.eq(registered(m, Array(newest[name] for name in names)[channel], "stored")),
             load.addr.eq(registered(m, Cat((head + tap - (ROW_TAPS - 1))[:RING_BITS], channel), "load_address")),
         ]
         # Reset does not clear the memory, so what was never written since then reads as zero.
         sample = registered(m, Mux(_later(m, tap < unfilled, 2, "unwritten"), 0, load.data), "sample")
 
-        m.submodules.rows = rows = Memory(shape=signed(design.coefficient_bits), depth=4 * ROW_TAPS, init=[])
+        m.submodules.rows = rows = Memory(shape=signed(design.coefficient_bits), depth=4 * ROW_TAPS, init=self._taps)
         write = rows.write_port()
         loads, offset, word = page_write(m, self.write, page(design))
         m.d.comb += [write.en.eq(loads), write.addr.eq(offset), write.data.eq(word)]
@@ -84,7 +91,7 @@ class RowEngine(wiring.Component):
             results.append(saturate(rounded, bits))
             clipped.append(~fits(rounded, bits))
 
-        phasors, overflow = Signal(2 * bits * len(NAMES), reset_less=True), Signal()
+        phasors, overflow = Signal(2 * bits * len(names), reset_less=True), Signal()
         with m.If(begins):
             m.d.sync += overflow.eq(0)
         with m.Elif(complete):

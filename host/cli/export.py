@@ -8,6 +8,10 @@ def command(
     out: Annotated[Path, Option(help="The folder to write into.")],
     settings: Annotated[Path | None, Option(help="Also write the register image for these settings.")] = None,
     end: Annotated[int, Option(min=0, max=1, help="The link's address: 0 at one end, 1 at the other.")] = 0,
+    kernel: Annotated[
+        str | None,
+        Option(help="Write one kernel alone: front_end, row_filter, dft, modwt, sequence_filter or echo_timer."),
+    ] = None,
 ) -> None:
     """Write the core as plain Verilog, with its register map, constraints and a self-checking bench.
 
@@ -15,5 +19,5 @@ def command(
     """
     from ..device.export import export
 
-    for path in export(out, settings, end):
+    for path in export(out, settings, end, kernel=kernel):
         print(path)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....golden.board.protocol import Writes
 from ....golden.formats import CLOCKS_PER_SAMPLE, Design
+from ....golden.kernels import KernelParameters
 from ....golden.page import ADDRESS_BITS, DATA_BITS
 from ....golden.ports import ENTRY_BITS, LOGS
 from ....golden.registers import map_id, pages
@@ -22,11 +23,22 @@ from .vectors import Vectors, fault_vectors
 _MODULE = "linerelay_core"
 
 
-def export(out: str | Path, settings: Settings | str | Path | None = None, end: int = 0) -> list[Path]:
+def export(
+    out: str | Path,
+    settings: Settings | str | Path | None = None,
+    end: int = 0,
+    *,
+    kernel: str | KernelParameters | None = None,
+) -> list[Path]:
     """Write the core and all that goes with it into the folder `out`, and return the files.
 
     With `settings`, the header and settings.hex also hold the writes that load them, for the link's `end` 0 or 1.
+    With `kernel`, a name or parameters from `linerelay.kernels`, it writes that kernel and its bench alone.
     """
+    if kernel is not None:
+        from .kernel import export_kernel
+
+        return export_kernel(out, kernel, settings)
     from ....hdl.board.shell import CLOCK_MHZ
     from ....sim.rtl import core_verilog
 
