@@ -24,7 +24,8 @@ class Peaks:
     """Ticks for each peak over the floor that is CONTRAST times every peak in memory. Latency: 2 samples.
 
     One rule thus sets the threshold above the noise, ignores ringing and reflections, and lets a fault's front replace
-    its precursor. Memory is the greatest peak of this period of `memory` samples and of the one before.
+    its precursor. Memory is the greatest peak of the last period of `memory` samples. This period's peaks join it only
+    once there has been a front, or a front that climbs out of the noise by steps would hide behind its own foot.
     """
 
     def __init__(self, design: Design, words: Values) -> None:
@@ -32,6 +33,7 @@ class Peaks:
         self._period = words["memory"]
         self._phase = 0
         self._recent = self._older = 0
+        self._stirred = True
         self._sizes, self._sectors = History(2), History(1)
         self._delay = TickDelay(1)
 
@@ -39,17 +41,22 @@ class Peaks:
         past, sector = self._sizes.extend(size), self._sectors.extend(sector)
         middle = past[1:-1]
         heights = middle * ((middle >= past[:-2]) & (middle > size) & listening)
-        found, first = [], 0
+        found: list[int] = []
+        first = 0
         while first < len(size):
-            part = heights[first : first + self._period - self._phase]
-            level = max(self._recent, self._older)
-            if self._phase == 0:
+            begins = self._phase == 0
+            part = heights[first : first + (1 if begins else self._period - self._phase)]
+            greatest, count = part.max(), len(found)
+            bar = max(self._floor, CONTRAST * max(self._older, self._recent * self._stirred))
+            if greatest > bar:
+                recents = np.maximum.accumulate(np.append(self._recent, part))
+                for n in np.flatnonzero((part > bar) & armed[first : first + len(part)]):
+                    if not self._stirred or part[n] > CONTRAST * recents[n]:
+                        found.append(first + int(n))
+                        self._stirred = True
+            if begins:
                 self._recent, self._older = 0, self._recent
-            greatest = part.max()
-            if greatest > max(self._floor, CONTRAST * max(self._recent, self._older)):
-                levels = np.maximum(np.maximum.accumulate(part[:-1]), max(self._recent, self._older))
-                stands_out = (part > self._floor) & (part > CONTRAST * np.append(level, levels))
-                found += [n for n in first + np.flatnonzero(stands_out) if armed[n]]
+                self._stirred = len(found) > count or not armed[first]
             self._recent = max(self._recent, greatest)
             self._phase = (self._phase + len(part)) % self._period
             first += len(part)

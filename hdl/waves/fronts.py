@@ -38,7 +38,8 @@ class Peaks(WaveStage):
         is_peak = registered(m, ~rise[-1] & change[-1] & self.listening, "is_peak")
 
         recent, older, phase = Signal(SIZE_BITS), Signal(SIZE_BITS), Signal(TIMER_BITS)
-        level = registered(m, Mux(less(older, recent), recent, older), "level")
+        stirred = Signal(init=1)
+        level = registered(m, Mux(stirred & less(older, recent), recent, older), "level")
         # Shifts and adds, since synthesis would spend a multiplier on a product.
         bar = registered(m, sum(level.shift_left(bit) for bit in range(4) if CONTRAST >> bit & 1), "bar")
         floor = registered(m, self.settings.front_floor + rounding_size(self._design), "floor")
@@ -49,10 +50,12 @@ class Peaks(WaveStage):
         begins = registered(m, phase == 0, "begins")
         sector = self.earlier(m, self.strength.sector, "sector")
 
+        is_front = is_peak & stands_out & self.armed
         with m.If(self.strobe):
             m.d.sync += [
                 phase.eq(Mux(wraps, 0, next_phase)),
-                self.peaks.valid.eq(is_peak & stands_out & self.armed),
+                stirred.eq(is_front | Mux(begins, ~self.armed, stirred)),
+                self.peaks.valid.eq(is_front),
                 self.peaks.payload.eq(Cat(rise[:SIZE_BITS], fall[:SIZE_BITS], sector)),
             ]
             with m.If(begins):

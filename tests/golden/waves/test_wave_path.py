@@ -124,6 +124,14 @@ def test_arrival_times_are_finer_than_a_sample():
     assert np.ptp(times - arrivals) < 0.12
 
 
+def test_a_front_that_climbs_out_of_the_noise_by_steps_is_seen():
+    noise = {at: 0.05 * (-1) ** (at // 200) for at in range(200, 5000, 200)}
+    steps = {5100: 0.1, 5130: 0.2, 5160: 0.4, 5190: 0.8}
+    assert len(np.flatnonzero(np.diff(play(LINE, fronts(LINE, noise, 6000)).front[:, 2]))) == 0
+    (seen,) = np.flatnonzero(np.diff(play(LINE, fronts(LINE, noise | steps, 6000)).front[:, 2]))
+    assert 5130 < seen < 5160
+
+
 def test_a_front_replaces_its_precursor_but_no_reflection_does():
     outputs = play(LINE, fronts(LINE, {600: 0.1, 800: 1, 1000: 1.5, 2500: 1}, 3000))
     assert outputs.front[-1, 2] == 2
