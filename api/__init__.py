@@ -14,6 +14,7 @@ __all__ = [
     "BuildResult",
     "Design",
     "Event",
+    "Fault",
     "InputError",
     "LogEntry",
     "Record",
@@ -61,7 +62,7 @@ _HOMES = {
     "host.files": ("load_settings",),
     "host.records.info": ("RecordInfo", "info"),
     "host.records.init": ("init",),
-    "host.replay": ("Result",),
+    "host.replay": ("Fault", "Result"),
     "host.replay.events": ("Event",),
     "host.replay_call": ("replay",),
     "host.studies.simulate": ("Simulation", "simulate"),
@@ -81,7 +82,7 @@ if TYPE_CHECKING:
     from .host.records.formats import read_record
     from .host.records.info import RecordInfo, info
     from .host.records.init import init
-    from .host.replay import Result
+    from .host.replay import Fault, Result
     from .host.replay.events import Event
     from .host.replay_call import replay
     from .host.studies.accuracy import Accuracy, accuracy

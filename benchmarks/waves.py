@@ -1,4 +1,4 @@
-"""Wave location on seeded faults from the simulator, in fixed point. Prints the table of docs/waves.md.
+"""Wave location on seeded faults from the simulator, in fixed point. Prints the table of docs/location.md.
 
 python benchmarks/waves.py
 """
@@ -8,7 +8,10 @@ import numpy as np
 from linerelay.golden.formats import Design, Words, saturate
 from linerelay.golden.settings import Settings
 from linerelay.golden.waves import PAGE, WavePath, configure
-from linerelay.host.replay.locate.waves import locate_double, locate_single, published_double, published_single
+from linerelay.host.replay.locate.belief import Belief, Guess
+from linerelay.host.replay.locate.waves_double import locate_double, published_double
+from linerelay.host.replay.locate.waves_log import captures, greatest
+from linerelay.host.replay.locate.waves_single import locate_single, published_single
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override, simulate
 
@@ -43,12 +46,15 @@ def main() -> None:
         }
         scenario = override(scenarios.load("example"), {"duration_s": 0.024, "events": [fault], **buses})
         settings, truth_km = scenario.settings(), scenario.truth().distance_km
-        local, remote = (front_log(settings, end) for end in simulate(scenario))
+        near, far = (captures(front_log(settings, end), settings) for end in simulate(scenario))
+        guide = Belief.of([Guess((truth_km + random.normal(0, 5)) / settings.line.length_km, 0.05)])
+        if (front := greatest(near)) is None:
+            continue
         for name, location in {
-            "`locate_double`": locate_double(local, remote, settings),
-            "`published_double`": published_double(local, remote, settings),
-            "`locate_single`": locate_single(local, settings, truth_km + random.normal(0, 5)),
-            "`published_single`": published_single(local, settings),
+            "`wave_double`": locate_double(front, (near, far), settings),
+            "As published": published_double(front, far, settings),
+            "`wave_single`": locate_single(front, settings, guide),
+            "As published, from one end": published_single(front, settings),
         }.items():
             errors_m.setdefault(name, []).extend([] if location.km is None else [abs(location.km - truth_km) * 1e3])
     print("| Method | Given | Median, m | 95th percentile, m | Over 2% of the line off |")

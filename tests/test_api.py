@@ -38,12 +38,14 @@ TYPES = {
     "BuildResult": "bitstream device clock_mhz fmax_mhz clocks_per_sample resources available as_json",
     "Design": "converter_bits coefficient_bits phasor_bits",
     "Event": "time_s name",
+    "Fault": "inception_s fault_type trip trip_time_s element trip_poles distance_km distance_uncertainty_km "
+    "distance_method distance_reason locations location_uncertainties_km",
     "InputError": "args",
     "LogEntry": "time_s microsecond states fault_type tripped_by",
     "Record": "name analog digital samples rate_hz duration_s station start_ns from_arrays read states times_s",
     "RecordInfo": "analog digital duration_s",
     "Result": "trip trip_time_s element fault_type inception_s distance_km distance_method distance_reason locations "
-    "published_locations events warnings as_json",
+    "distance_uncertainty_km location_uncertainties_km faults published_locations events warnings as_json",
     "Scenario": "line events duration_s",
     "Settings": "line inputs zones pilot scheme phasors supervision waves",
     "Simulation": "local remote rate_hz settings truth scenario",

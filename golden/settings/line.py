@@ -42,6 +42,7 @@ class Line(Table):
     b0_microsiemens: Positive | None = None
     wave_speed_km_s: Annotated[float, Field(ge=100_000, le=300_000)] = OVERHEAD_SPEED_KM_S
     series_capacitors: Annotated[tuple[SeriesCapacitor, ...], Field(max_length=8)] = ()
+    shunt_reactors_mvar: tuple[NonNegative, NonNegative] | None = None
     rotation: Literal["ABC", "ACB"] = "ABC"
     # Other forms of the values above. A line that has been read holds none of them.
     length_mi: Positive | None = Field(None, exclude=True, repr=False)
@@ -86,6 +87,12 @@ class Line(Table):
                 f"series_capacitors add up to {self.series_ohm:g} ohm, against the line's {self.z1.imag:g}; "
                 "give each one's reactance in ohms, not its microfarads or its percent"
             )
+        charging_mvar = self.voltage_kv**2 * self.b1_siemens
+        if sum(self.shunt_reactors_mvar or ()) > MOST_COMPENSATION * charging_mvar:
+            raise ValueError(
+                f"shunt_reactors_mvar is far more than the line's charging, {charging_mvar:.3g} Mvar; "
+                "give [local, remote] in Mvar, for the reactors between the current transformers alone"
+            )
         return self
 
     @property
@@ -121,10 +128,11 @@ class Line(Table):
 
     def seen_from(self, end: int) -> Self:
         """With its places counted from this end: 0 is the local one, and 1 the far one."""
-        if not (end and self.series_capacitors):
+        if not (end and (self.series_capacitors or self.shunt_reactors_mvar)):
             return self
         banks = (SeriesCapacitor(km=self.length_km - bank.km, ohm=bank.ohm) for bank in self.series_capacitors[::-1])
-        return self.model_copy(update={"series_capacitors": tuple(banks)})
+        reactors = self.shunt_reactors_mvar and self.shunt_reactors_mvar[::-1]
+        return self.model_copy(update={"series_capacitors": tuple(banks), "shunt_reactors_mvar": reactors})
 
     @property
     def series_ohm(self) -> float:

@@ -1,5 +1,5 @@
 """Plays a record through the relay, and judges what the cores logged."""
 
-from .result import Result
+from .result import Fault, Result
 
-__all__ = ["Result"]
+__all__ = ["Fault", "Result"]

@@ -51,6 +51,11 @@ class Timeline:
         during = (self.times_us >= trip_us) & (self.times_us <= trip_us + POLES_WITHIN_US)
         return "".join(pole for pole in "ABC" if self.states[f"trip_{pole.lower()}"][during].any())
 
+    def any_between(self, name: str, first_us: float, last_us: float) -> bool:
+        """Whether the state was set at any time from the first to the last."""
+        first, stop = self.times_us.searchsorted([first_us, last_us], "right")
+        return bool(self.states[name][max(first - 1, 0) : stop].any())
+
     def events(self, names: list[str]) -> list[Event]:
         """Each rise of these states, in order."""
 

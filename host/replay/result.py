@@ -1,12 +1,13 @@
 """What a replay found."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ...golden.settings import Settings
 from ...sim.relay import Logs
 from ..records.feed import Playback
 from .events import Event, Timeline
+from .locate import waves_log
 from .locate.captures import Capture
 
 
@@ -23,7 +24,34 @@ class Evidence:
     capture: Capture | None
     fault_us: int | None
     """When the relay noticed the disturbance that the result describes."""
+    front: waves_log.Capture | None = None
+    """That disturbance's first front."""
     playback: Playback | None = None
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One fault of a record, as `Result.faults` lists it. Each member means what it does in a `Result`.
+
+    >>> import linerelay
+    >>> (fault,) = linerelay.replay(engine="fixed").faults
+    >>> fault.fault_type, fault.trip, abs(fault.distance_km - 40) < fault.distance_uncertainty_km < 1
+    ('AG', True, True)
+    """
+
+    inception_s: float | None = None
+    fault_type: str | None = None
+    trip: bool = False
+    trip_time_s: float | None = None
+    """When its first element operated. The trip output may have been latched by an earlier fault."""
+    element: str | None = None
+    trip_poles: str | None = None
+    distance_km: float | None = None
+    distance_uncertainty_km: float | None = None
+    distance_method: str | None = None
+    distance_reason: str | None = None
+    locations: dict[str, float] = field(default_factory=dict)
+    location_uncertainties_km: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -47,7 +75,13 @@ class Result:
     evidence: Evidence = field(repr=False, compare=False)
     trip_poles: str | None = None
     """The poles tripped within 20 ms of the first trip: A, B, C or ABC."""
+    distance_uncertainty_km: float | None = None
+    """The fault lies within this of `distance_km`, nine times in ten or better."""
+    location_uncertainties_km: dict[str, float] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    """In order. The keys above describe the one that tripped the relay, or else the first."""
 
     def as_json(self) -> dict[str, Any]:
         keys = {name: value for name, value in vars(self).items() if name != "evidence"}
-        return keys | {"events": [event._asdict() for event in self.events]}
+        events = [event._asdict() for event in self.events]
+        return keys | {"events": events, "faults": [asdict(fault) for fault in self.faults]}

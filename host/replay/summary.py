@@ -3,7 +3,7 @@
 from collections import Counter
 
 from .events import Event
-from .result import Result
+from .result import Fault, Result
 
 MOST_EVENTS = 24
 QUIET_EVENTS = ("ready", "time_good", "link_healthy")
@@ -40,13 +40,27 @@ def verdict(result: Result) -> str:
     return f"TRIP by {result.element} at {result.trip_time_s:.6f} s{delay}."
 
 
+def give_or_take(fault: Fault | Result) -> str | None:
+    return None if fault.distance_km is None else f"{fault.distance_km:.2f} ± {fault.distance_uncertainty_km:.2f} km"
+
+
+def _fault_line(fault: Fault) -> str:
+    trip = "no trip" if fault.trip_time_s is None else f"trip by {fault.element} at {fault.trip_time_s:.6f} s"
+    return f"  {fault.inception_s:10.6f} s  " + ", ".join(filter(None, (fault.fault_type, give_or_take(fault), trip)))
+
+
 def summary(result: Result) -> str:
     lines = [verdict(result), f"Fault type: {result.fault_type or 'no fault seen'}"]
     if result.distance_km is not None:
         share = result.distance_km / result.evidence.settings.line.length_km
-        lines.append(f"Distance:   {result.distance_km:.2f} km, {share:.1%} of the line, by {result.distance_method}:")
+        lines.append(f"Distance:   {give_or_take(result)}, {share:.1%} of the line, by {result.distance_method}:")
         lines.append(f"            {result.distance_reason}")
-        lines += [f"  {method:18}{km:9.3f} km" for method, km in result.locations.items()]
+        for method, km in result.locations.items():
+            lines.append(f"  {method:18}{km:9.3f} ± {result.location_uncertainties_km[method]:.3f} km")
+    elif result.distance_reason:
+        lines.append(f"Distance:   none, since {result.distance_reason}")
+    if len(result.faults) > 1:
+        lines += ["Faults:", *map(_fault_line, result.faults)]
     events, more = telling_events(result, MOST_EVENTS)
     if events:
         lines.append("Events:")

@@ -1,14 +1,20 @@
 """From the cores' logs to a result. It never sees a record, so a board gives the same answer as a simulation."""
 
+from dataclasses import replace
+from itertools import zip_longest
+
 from ...golden import trip
 from ...golden.bay.control import SHOWN
 from ...golden.formats import SAMPLE_RATE_HZ, Design
 from ...golden.settings import Settings
 from ...sim.relay import Logs
+from .episodes import Episode, episodes
 from .events import OF_WAVES, TWO_ENDED, Timeline
-from .locate.best import Fault, locate
+from .locate import waves_log
+from .locate.best import OUTSIDE, Place, locate
 from .locate.captures import Capture, captures
-from .result import Evidence, Result
+from .locate.sightings import Fronts, Sighting, sighting
+from .result import Evidence, Fault, Result
 
 WARNINGS = {
     "clipped_channel": "a channel clipped at {:.6f} s; if that was no surge, raise the full scales under [inputs]",
@@ -19,44 +25,70 @@ WARNINGS = {
 }
 
 
-def _shown(settings: Settings, two_ended: bool, has_phasors: bool) -> list[str]:
+def _tripping(settings: Settings) -> list[str]:
     enabled = trip.configure(settings)["elements"]
-    elements = [
-        name for bit, name in enumerate(trip.RULES) if enabled >> bit & 1 or name in ("wave_single", "wave_double")
-    ]
+    return [name for bit, name in enumerate(trip.RULES) if enabled >> bit & 1]
+
+
+def _shown(settings: Settings, two_ended: bool, has_phasors: bool) -> list[str]:
+    elements = [name for name in trip.RULES if name in (*_tripping(settings), "wave_single", "wave_double")]
     # With three poles, each pole's trip would only repeat "trip".
     control = SHOWN if settings.trip.poles == "single" else SHOWN[3:]
     conditions = [name for name in trip.CONDITIONS if has_phasors or name in (*OF_WAVES, *TWO_ENDED)]
     return [*(name for name in conditions if two_ended or name not in TWO_ENDED), *elements, "trip", *control]
 
 
-def _typed(timeline: Timeline, found: list[Capture], cycle_us: float) -> list[tuple[Capture, str]]:
-    """The captures of the disturbances that the core took for faults, with the type that it gave each."""
-    typed = {}
-    for time, before, now in zip(timeline.times_us, [None, *timeline.fault_types], timeline.fault_types, strict=False):
-        for capture in found:
-            if now and now != before and 0 <= time - capture.start_us < 1.5 * cycle_us:
-                typed[capture.start_us] = capture, now
-    return list(typed.values())
+def _unjudged(fronts: Fronts, timeline: Timeline, found: list[Capture], cycle_us: float) -> Fronts:
+    """The fronts that came before the relay was ready, or too near the record's end for it to name a fault."""
+    cut_short = [capture for capture in found[-1:] if not len(capture.settled())]
+    return [
+        front
+        for front in fronts
+        if not timeline.any_between("ready", front.count, front.count)
+        or any(abs(front.count - capture.start_us) < cycle_us for capture in cut_short)
+    ]
 
 
-def _fault(timeline: Timeline, found: list[Capture], element: str | None, cycle_us: float) -> Fault:
-    """The disturbance that tripped the relay; else the first in zone 2; else the first fault outside a swing."""
-    typed, pickups = _typed(timeline, found, cycle_us), timeline.rises_us("zone2_pickup")
-    # In a swing, the change in the phasors is mostly the swing's own.
-    swinging = timeline.states["swing_block"]
-    chosen = [pair for pair in typed if not swinging[timeline.times_us.searchsorted(pair[0].start_us) - 1]][:1]
-    anchor = pickups[0] if len(pickups) else None
-    if element is not None:
-        tripped = timeline.rises_us("trip")[0]
-        anchor = pickups[pickups <= tripped][-1] if element == "zone2" else tripped
-    if anchor is not None:
-        # The quickest elements trip before the phasors move.
-        chosen = [pair for pair in typed if -0.5 * cycle_us < anchor - pair[0].start_us < 20 * cycle_us][-1:]
-    capture, fault_type = chosen[0] if chosen else (None, None)
-    latest = anchor if capture is None else capture.start_us
-    starts = [] if latest is None else [time for time in timeline.rises_us("disturbance") if time <= latest]
-    return Fault(fault_type, capture, int(starts[-1]) if starts else None if anchor is None else int(anchor))
+def _fault(timeline: Timeline, episode: Episode | None, place: Place) -> Fault:
+    km, uncertainty_km = place.readings.get(place.method or "", (None, None))
+    located = Fault(
+        distance_km=km,
+        distance_uncertainty_km=uncertainty_km,
+        distance_method=place.method,
+        distance_reason=place.reason,
+        locations={method: reading.km for method, reading in place.readings.items()},
+        location_uncertainties_km={method: reading.uncertainty_km for method, reading in place.readings.items()},
+    )
+    if episode is None:
+        return located
+    return replace(
+        located,
+        inception_s=episode.start_us / SAMPLE_RATE_HZ,
+        fault_type=episode.fault_type,
+        trip=episode.trip_us is not None,
+        trip_time_s=None if episode.trip_us is None else episode.trip_us / SAMPLE_RATE_HZ,
+        element=episode.element,
+        trip_poles=None if episode.trip_us is None else timeline.poles(episode.trip_us),
+    )
+
+
+def _as_tripped(fault: Fault, timeline: Timeline) -> Fault:
+    """With the trip output's first rise, which may have had another cause than a fault."""
+    trips = timeline.rises_us("trip").tolist()
+    return replace(
+        fault,
+        trip=bool(trips),
+        trip_time_s=trips[0] / SAMPLE_RATE_HZ if trips else None,
+        element=next(filter(None, timeline.tripped_by), None),
+        trip_poles=timeline.poles(trips[0]) if trips else None,
+    )
+
+
+def _no_fault(timeline: Timeline) -> Fault:
+    """With the reason, where the relay saw a fault and put it elsewhere."""
+    reasons = {"external_fault": OUTSIDE, "reverse": "the disturbance is behind the relay"}
+    seen = (text for name, text in reasons.items() if name in timeline.states and timeline.states[name].any())
+    return Fault(distance_reason=next(seen, None))
 
 
 def judge(
@@ -70,16 +102,23 @@ def judge(
     has_voltage: bool = True,
 ) -> Result:
     timeline, cycle_us = Timeline.of(local.events), SAMPLE_RATE_HZ / settings.line.frequency_hz
-    trips = timeline.rises_us("trip")
-    element = next((name for name in timeline.tripped_by if name), None)
-    found = captures(local.phasors, design, settings) if has_phasors else []
-    fault = _fault(timeline, found, element, cycle_us)
-    # A relay that followed a disturbance to its end, and found no fault, has none to locate.
-    followed = any(len(capture.settled()) for capture in found) or (
-        has_phasors and len(timeline.falls_us("disturbance")) > 0
-    )
-    dismissed = has_voltage and not (element or fault.type) and followed
-    place = locate(settings, design, fault, local, remote, same_clock, has_voltage, dismissed)
+    logs = local, remote or Logs.join(design, [])
+    phasors = [captures(end.phasors, design, settings) if has_phasors else [] for end in logs]
+    fronts = waves_log.captures(local.fronts, settings), waves_log.captures(logs[1].fronts, settings) * same_clock
+
+    found = episodes(timeline, [name for name in _tripping(settings) if name not in trip.BESIDE_THE_SCHEME], cycle_us)
+    sightings = [sighting(settings, episode, phasors, fronts) for episode in found]
+    if not found:
+        # A relay that followed a disturbance to its end, and found no fault, has none to locate.
+        judges = has_phasors and has_voltage
+        front = waves_log.greatest(_unjudged(fronts[0], timeline, phasors[0], cycle_us) if judges else fronts[0])
+        sightings = [Sighting(fronts, front or waves_log.greatest(fronts[0]), dismissed=front is None)]
+    places = [locate(settings, seen) for seen in sightings]
+    faults = [_fault(timeline, episode, place) for episode, place in zip_longest(found, places)]
+    first = next((number for number, fault in enumerate(faults) if fault.trip), 0)
+    described, place, seen = faults[first], places[first], sightings[first]
+    if not found and place.method is None:
+        described, faults = _no_fault(timeline), []
 
     shown = _shown(settings, remote is not None, has_phasors)
     warnings = [
@@ -89,19 +128,12 @@ def judge(
     ]
     if local.lost or (remote is not None and remote.lost):
         warnings.append("a log was full, and dropped entries")
+    start_us = found[first].start_us if found else None
     return Result(
-        trip=element is not None,
-        trip_time_s=int(trips[0]) / SAMPLE_RATE_HZ if len(trips) else None,
-        element=element,
-        fault_type=fault.type,
-        distance_km=place.locations.get(place.method or ""),
-        locations=place.locations,
+        **vars(_as_tripped(described, timeline)),
+        faults=faults,
         events=timeline.events(shown),
         warnings=warnings + place.warnings,
-        distance_method=place.method,
-        distance_reason=place.reason,
-        inception_s=None if fault.start_us is None else fault.start_us / SAMPLE_RATE_HZ,
         published_locations=place.published,
-        evidence=Evidence(settings, local, remote, timeline, shown, fault.capture, fault.start_us),
-        trip_poles=timeline.poles(trips[0]) if len(trips) else None,
+        evidence=Evidence(settings, local, remote, timeline, shown, seen.phasors[0], start_us, seen.front),
     )

@@ -1,93 +1,128 @@
-"""Runs the four ways to locate a fault, and picks the best that can be trusted."""
+"""Runs the four ways to locate a fault, weighs them against each other, and says how far to trust the best."""
 
 from typing import NamedTuple
 
-from ....golden.formats import SAMPLE_RATE_HZ, Design
+import numpy as np
+
 from ....golden.settings import Settings
-from ....sim.relay import Logs
-from . import impedance, waves
-from .captures import Capture, captures
+from . import impedance_double, impedance_single, waves_double, waves_single
+from .belief import Belief, uncertainty
+from .sightings import Sighting
+from .waves_log import WaveLocation
 
 REASONS = {
     "wave_double": "the first front's time at both ends needs neither the line's impedance nor the fault's",
     "wave_single": "a clear echo from the fault is timed more finely than an impedance can be measured",
-    "impedance_double": "with no wave timing to trust, both ends' phasors take the fault's resistance out",
+    "impedance_double": "with no finer wave timing to trust, both ends' phasors take the fault's resistance out",
     "impedance_single": "only this end's phasors could be used, so the fault's resistance and Z0 add error",
 }
-"""Best first."""
-AGREEMENT = 0.1
-"""The most, as a share of the line, by which a wave location may differ from both ends' phasors."""
+"""Best first, as a rule."""
+OUTSIDE = "the fault is outside the line"
+BETTER = 2
+"""A method goes before its rank where it is this many times as certain."""
+PHASOR_BLUNDER = 0.01
+"""The chance that the phasors mislead wholly, as they do for a wrong fault type or another line's channel."""
+USELESS = 0.5
+"""A distance that may be off by more than this share of the line says nothing of where on it to look."""
+DISAGREES = 3
+"""A method is left out where it is further from the best than this many times its own uncertainty."""
 
 
-class Fault(NamedTuple):
-    type: str | None
-    capture: Capture | None
-    start_us: int | None
+class Reading(NamedTuple):
+    km: float
+    uncertainty_km: float
 
 
 class Place(NamedTuple):
-    locations: dict[str, float]
+    readings: dict[str, Reading]
     method: str | None
     reason: str | None
+    """Why that method is the best, or why there is none."""
     published: dict[str, float]
     warnings: list[str]
 
 
-def _far_capture(settings: Settings, design: Design, near: Capture, remote: Logs) -> Capture | None:
-    cycle_us = SAMPLE_RATE_HZ / settings.line.frequency_hz
-    found = [
-        far for far in captures(remote.phasors, design, settings) if abs(far.start_us - near.start_us) < cycle_us / 2
+def _by_phasors(settings: Settings, seen: Sighting) -> tuple[dict[str, Belief], bool]:
+    """The impedance methods' beliefs, and whether both ends put the fault outside the line."""
+    near, far = (capture if capture and capture.has_voltage else None for capture in seen.phasors)
+    found = {}
+    if not (near and seen.fault_type):
+        return {}, False
+    outside = bool(far and not seen.on_line and impedance_double.passes_through(near, far, seen.fault_type, settings))
+    if far and not outside:
+        found["impedance_double"] = impedance_double.locate_double(near, far, seen.fault_type, settings, seen.crowded)
+    found["impedance_single"] = impedance_single.locate_single(near, seen.fault_type, settings, seen.crowded)
+    return {method: belief for method, belief in found.items() if belief}, outside
+
+
+def _by_waves(settings: Settings, seen: Sighting, guide: Belief | None) -> dict[str, WaveLocation]:
+    found = {}
+    if seen.front and seen.fronts[1]:
+        found["wave_double"] = waves_double.locate_double(seen.front, seen.fronts, settings, seen.on_line, seen.closing)
+    if seen.front:
+        found["wave_single"] = waves_single.locate_single(seen.front, settings, guide, seen.closing[0])
+    return found
+
+
+def _published(settings: Settings, seen: Sighting) -> dict[str, float]:
+    if seen.front is None:
+        return {}
+    found = {
+        "wave_single": waves_single.published_single(seen.front, settings).km,
+        "wave_double": waves_double.published_double(seen.front, seen.fronts[1], settings).km,
+    }
+    return {method: round(km, 3) for method, km in found.items() if km is not None}
+
+
+def weigh(own: dict[str, Reading], witnesses: list[Belief], length_km: float) -> tuple[str, dict[str, Reading]]:
+    """The best method, and those that agree with it.
+
+    The witnesses are independent, so their chances multiply. The best one's uncertainty is its own, or as much more as
+    the others leave it in doubt.
+    """
+    joint = np.prod([witness.chances for witness in witnesses], axis=0)
+    doubts = {
+        method: max(alone_km, uncertainty(joint, km / length_km) * length_km) for method, (km, alone_km) in own.items()
+    }
+    best = next(method for method in own if doubts[method] <= BETTER * min(doubts.values()))
+    best_km = own[best].km
+    agreeing = {best: Reading(best_km, doubts[best])}
+    for method, (km, alone_km) in own.items():
+        if abs(km - best_km) <= DISAGREES * alone_km + doubts[best]:
+            agreeing.setdefault(method, Reading(km, alone_km))
+    return best, agreeing
+
+
+def locate(settings: Settings, seen: Sighting) -> Place:
+    length_km, published = settings.line.length_km, _published(settings, seen)
+    if seen.dismissed:
+        return Place({}, None, None, published, [])
+    beliefs, outside = _by_phasors(settings, seen)
+    # Both ends' phasors hold all that one end's do, so only one of the two is a witness.
+    guide = next((belief.doubted(PHASOR_BLUNDER) for belief in beliefs.values()), None)
+    witnesses = [guide] if guide else []
+
+    own: dict[str, Reading] = {}
+    for method, (km, _, uncertainty_km, belief) in ({} if outside else _by_waves(settings, seen, guide)).items():
+        if km is not None and uncertainty_km is not None and belief:
+            own[method] = Reading(km, uncertainty_km)
+            witnesses.append(belief)
+    for method, belief in beliefs.items():
+        share = float(np.clip(belief.share, 0, 1 if method == "impedance_double" else None))
+        # One end sees a fault beyond the far bus, but may see it nearer than it is.
+        if belief.uncertainty <= USELESS and not (outside and share <= 1) and not (seen.on_line and share > 1.1):
+            own[method] = Reading(share * length_km, belief.uncertainty * length_km)
+
+    warnings = ["both ends' phasors put the fault outside the line"] * outside
+    if not own:
+        vague = "the phasors leave more than half of the line in doubt" if beliefs else None
+        return Place({}, None, OUTSIDE if outside else vague, published, warnings)
+    best, readings = weigh(own, witnesses, length_km)
+    warnings += [
+        f"{method} gave {km:.1f} km, which the other methods rule out, and is left out"
+        for method, (km, _) in own.items()
+        if method not in readings
     ]
-    return found[-1] if found else None
-
-
-def _given(locations: dict[str, float | None]) -> dict[str, float]:
-    return {name: round(km, 3) for name, km in locations.items() if km is not None}
-
-
-def locate(
-    settings: Settings,
-    design: Design,
-    fault: Fault,
-    local: Logs,
-    remote: Logs | None,
-    same_clock: bool,
-    has_voltage: bool,
-    dismissed: bool,
-) -> Place:
-    length, near = settings.line.length_km, fault.start_us
-    found: dict[str, float | None] = dict.fromkeys(REASONS)
-    published = {"wave_single": waves.published_single(local.fronts, settings, near).km}
-    warnings = []
-    hint, error, outside, close_in = None, None, dismissed, False
-    if fault.type and fault.capture and has_voltage:
-        hint, error = impedance.locate_single(fault.capture, fault.type, settings) or (None, None)
-        found["impedance_single"] = hint
-        far = remote and _far_capture(settings, design, fault.capture, remote)
-        if far and len(far.settled()) and abs(far.before[:3]).max() + abs(far.during[:, :3]).max() > 0:
-            both = impedance.locate_double(fault.capture, far, fault.type, settings)
-            if both is None:
-                outside = True
-                warnings.append("both ends' phasors put the fault outside the line")
-                found["impedance_single"] = hint if hint and hint > (1 - impedance.SLACK) * length else None
-            else:
-                found["impedance_double"] = both[0]
-                close_in = error is not None and error < both[1]
-                hint, error = (hint, error) if close_in else (both[0], 0.015 * length)
-    if remote is not None and same_clock:
-        published["wave_double"] = waves.published_double(local.fronts, remote.fronts, settings, near).km
-        found["wave_double"] = None if outside else waves.locate_double(local.fronts, remote.fronts, settings, near).km
-    if not outside:
-        found["wave_single"] = waves.locate_single(local.fronts, settings, hint, near, error).km
-
-    for method in ("wave_double", "wave_single"):
-        km, by_phasors = found[method], found["impedance_double"]
-        if km is not None and by_phasors is not None and abs(km - by_phasors) > AGREEMENT * length:
-            warnings.append(f"{method} gave {km:.1f} km, far from both ends' phasors, and is left out")
-            found[method] = None
-    locations = _given(found)
-    best = next(iter(locations), None)
-    reason = REASONS.get(best or "")
-    if best == "impedance_double" and close_in:
-        best, reason = "impedance_single", "the fault is solid and close, so the far end's view adds only error"
-    return Place(locations, best, reason, _given(published), warnings)
+    rounded = {method: Reading(*(round(km, 3) for km in reading)) for method, reading in readings.items()}
+    reason = f"{OUTSIDE}, and only one end's impedance sees there" if outside else REASONS[best]
+    return Place(rounded, best, reason, published, warnings)

@@ -1,25 +1,22 @@
 """The front log, read back into captures."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....golden.formats import Words
 from ....golden.ports import STAMP_BITS
 from ....golden.settings import Settings
 from ....golden.waves.recorder import HEAD_SAMPLES, PEAK_AT
+from ....golden.waves.registers import configure
 from ....golden.waves.words import FRACTION_BITS, NO_LEAD, SCALE_BITS, SECTOR_BITS, TIME_FRACTION_BITS, Tag
-
-Floats = NDArray[np.float64]
+from .belief import Belief, Floats
 
 CLARKE = np.array([[1 / 3, -1 / math.sqrt(3)], [1 / 3, 1 / math.sqrt(3)]])
 """From a - b and a - c to alpha and beta, in which a front's length does not depend on its phases."""
-
-NEAR_US = 20_000
-"""How far a capture may be from the given start of the fault. The slower elements date it to about a cycle."""
 
 
 class WaveLocation(NamedTuple):
@@ -27,6 +24,10 @@ class WaveLocation(NamedTuple):
 
     km: float | None
     reason: str
+    uncertainty_km: float | None = None
+    """If the right fronts were timed."""
+    belief: Belief | None = None
+    """With the chance that they were not."""
 
 
 @dataclass(frozen=True)
@@ -67,28 +68,34 @@ class Capture:
         head = np.hstack([self.volts, self.amps])[:HEAD_SAMPLES]
         return float(np.linalg.norm(head[4:] - head[:-4], axis=1).max(initial=0))
 
+    def later(self, samples: int) -> "Capture":
+        """The capture of a front that came so much later in this one's waveform."""
+        waves = {"after_us": self.after_us[:-samples], "volts": self.volts[samples:], "amps": self.amps[samples:]}
+        return Capture(self.count + samples, self.time_us + samples, None, None, **waves)
+
 
 def _since(counts: Words, count: int) -> Words:
     half = 1 << STAMP_BITS - 1
     return (counts - count + half) % (2 * half) - half
 
 
-def _capture(rows: Words, settings: Settings) -> Capture:
+def _capture(rows: Words, settings: Settings, stride: int) -> Capture:
     count, _, kind, fraction, low, high = (int(word) for word in rows[0])
     time = low % (1 << 16) + (high % (1 << 16) << 16)
     lead = kind >> SECTOR_BITS
     ends = np.flatnonzero(rows[:, 1] == Tag.END)
     timer = int(rows[ends[0], 2]) if len(ends) else 0
-    waves = rows[1 : ends[0] if len(ends) else None]
-    ages = _since(waves[:, 0], count) - 1
+    rows = rows[1 : ends[0] if len(ends) else None]
+    ages = _since(rows[:, 0], count) - 1
     # A log that overflowed has a hole, and what follows it cannot be joined on.
-    stride = np.diff(ages[HEAD_SAMPLES : HEAD_SAMPLES + 2]).max(initial=1)
     holes = np.flatnonzero(np.diff(ages, prepend=-1) > np.where(ages <= HEAD_SAMPLES, 1, stride))
-    kept = holes[0] if len(holes) else len(ages)
-    grid = np.arange(ages[kept - 1] + 1 if kept else 0)
+    # A front that replaced this one goes on with the same waveform, and the timer is then that front's.
+    is_wave = rows[:, 1] == Tag.WAVE
+    kept = np.flatnonzero(is_wave[: holes[0] if len(holes) else None])
+    grid = np.arange(ages[kept[-1]] + 1 if len(kept) else 0)
     modes = np.zeros((len(grid), 4))
-    if kept:
-        modes = np.column_stack([np.interp(grid, ages[:kept], words) for words in waves[:kept, 2:].T])
+    if len(kept):
+        modes = np.column_stack([np.interp(grid, ages[kept], words) for words in rows[kept, 2:].T])
     line, half = settings.line, 1 << SCALE_BITS - 1
     volt = settings.full_scale_volts / line.base_volts / half * (settings.inputs.voltage_sensor == "wideband")
     code = settings.full_scale_amps * line.surge_ohm / line.base_volts / half
@@ -96,7 +103,7 @@ def _capture(rows: Words, settings: Settings) -> Capture:
         count=count,
         time_us=time / (1 << TIME_FRACTION_BITS),
         spike_us=None if lead == NO_LEAD else (time >> TIME_FRACTION_BITS) - lead,
-        timer_us=timer or None,
+        timer_us=timer if timer and is_wave.all() else None,
         after_us=grid - PEAK_AT - fraction / (1 << FRACTION_BITS),
         volts=modes[:, :2] @ CLARKE * volt,
         amps=modes[:, 2:] @ CLARKE * code / 2,
@@ -107,13 +114,10 @@ def captures(fronts: Words, settings: Settings) -> list[Capture]:
     """Every capture in a log, which has a row an entry: the sample count, then `log_fields`."""
     if not len(fronts):
         return []
-    parts = np.split(fronts, np.flatnonzero(fronts[:, 1] == Tag.FRONT))[1:]
-    return [_capture(rows, settings) for rows in parts]
+    stride = configure(settings)["stride"]
+    return [_capture(fronts[first:], settings, stride) for first in np.flatnonzero(fronts[:, 1] == Tag.FRONT)]
 
 
-def chosen(fronts: Words, settings: Settings, near: int | None) -> Capture | None:
-    """The fault's own capture: the greatest near the sample count `near`, or else of the whole log."""
-    found = captures(fronts, settings)
-    if near is not None:
-        found = [capture for capture in found if abs(_since(np.array(capture.count), near)) <= NEAR_US]
+def greatest(found: Iterable[Capture]) -> Capture | None:
+    """Of one disturbance's captures, the fault's own, and not its precursor's."""
     return max(found, key=lambda capture: capture.size, default=None)

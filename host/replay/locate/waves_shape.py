@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .waves_log import Capture, Floats
+from ....golden.waves.recorder import PEAK_AT
+from .belief import Floats
+from .waves_log import Capture
 
 SPAN = 3
 """Fronts are timed on the change over this many samples."""
@@ -22,6 +24,12 @@ MODE_PAIRS = [
 
 LEAST_SHARE = 0.12
 """A mode with less of a front than this is too much disturbed by the other to be timed."""
+
+LEAST_LOBE = 0.12
+"""Of a front's steepest: a first lobe that is less steep is taken for the arc's leader, which has no clear start."""
+
+STAGES_US, APART_US, STEEPER = 200, 25, 1.5
+"""How long an arc takes to strike; the least time between two of its fronts; and how much steeper the later one is."""
 
 BEHIND_RATIO = 1.3
 """An `outward_ratio` over this is not the sensors' doing."""
@@ -71,6 +79,46 @@ def arrival_us(capture: Capture, mode: Floats) -> float:
     return float(capture.after_us[0]) + vertex(rise, index)
 
 
+class Foot(NamedTuple):
+    after_us: float
+    rise_us: float
+    """From there to the first lobe's steepest."""
+
+
+def foot(capture: Capture) -> Foot:
+    """When the front's first lobe reaches half of its steepest. Ringing and clipping come later, and do not move it."""
+    slopes = np.linalg.norm(changes(capture.incident), axis=1)[: np.searchsorted(capture.after_us, FRONT_US[1])]
+    least = min(max(LEAST_LOBE * slopes.max(), 3 * np.median(slopes[:8])), slopes.max())
+    top = int(np.argmax(slopes >= least))
+    while top + 1 < len(slopes) and slopes[top + 1] > slopes[top]:
+        top += 1
+    under = np.flatnonzero(slopes[:top] < slopes[top] / 2).max(initial=0)
+    index = float(np.interp(slopes[top] / 2, slopes[under : under + 2], [under, under + 1]))
+    return Foot(float(capture.after_us[0]) + index, vertex(slopes, top) - index)
+
+
+def stages(capture: Capture) -> list[Capture]:
+    """The steeper fronts that follow this one at once. An arc may strike in stages, and the core logs only some."""
+    wave = np.hstack([capture.volts, capture.amps])[: round(PEAK_AT) + STAGES_US]
+    slopes, found, last = np.linalg.norm(wave[4:] - wave[:-4], axis=1), [], 0
+    for samples in range(APART_US, len(slopes) - round(PEAK_AT)):
+        at = round(PEAK_AT) + samples - 2
+        is_peak = slopes[at] >= slopes[at - CLEAR_US : at + CLEAR_US].max()
+        if is_peak and samples - last >= APART_US and slopes[at] > STEEPER * slopes[: at - CLEAR_US].max():
+            found.append(capture.later(last := samples))
+    return [stage for stage in found if stage.has_head]
+
+
+def suits(capture: Capture, fault_type: str) -> bool:
+    """Whether the front lies within 30 degrees of the mode that such a fault launches. Other phases' are 60 away."""
+    phases = ["ABC".index(phase) for phase in fault_type.removesuffix("G")]
+    if len(fault_type) > 2:
+        return True
+    mode = MODE_PAIRS[phases[0]][0] if len(phases) == 1 else MODE_PAIRS[3 - sum(phases)][1]
+    rises = changes(capture.incident)[(capture.after_us > FRONT_US[0]) & (capture.after_us < FRONT_US[1])]
+    return bool(((rises @ mode) ** 2).sum() > 0.75 * (rises**2).sum())
+
+
 def head_start_us(capture: Capture) -> float:
     """By how much the front's echo beats one that travels at the mean of the two aerial modes' speeds.
 
@@ -97,14 +145,6 @@ def band_passed(wave: Floats) -> Floats:
     kernel = np.subtract(*(bells / bells.sum(axis=1, keepdims=True)))
     slope = np.pad(np.gradient(wave, axis=0), ((reach, reach), (0, 0)), "median", stat_length=9)
     return np.column_stack([np.convolve(column, kernel, "valid") for column in slope.T])
-
-
-def has_front(capture: Capture, about_us: float, within_us: float) -> bool:
-    """Whether a fresh front in the currents stands out from the ringing before it."""
-    sizes, late_us = np.linalg.norm(changes(capture.amps), axis=1), capture.after_us - about_us
-    front = sizes[np.abs(late_us) <= within_us + 3]
-    before = sizes[(late_us < -within_us - 6) & (late_us > -within_us - 36)]
-    return bool(len(front) and len(before) and front.max() > 2 * before.max())
 
 
 class Echo(NamedTuple):

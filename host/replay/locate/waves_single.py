@@ -2,23 +2,26 @@
 
 import math
 
-from ....golden.formats import Words
+import numpy as np
+
 from ....golden.settings import Settings
-from .waves_log import Capture, WaveLocation, chosen
+from .belief import ANYWHERE, SHARES, Belief, Guess
+from .waves_double import MEASURED_SPEED_SIGMA, SAG_SIGMA, SPEED_SIGMA
+from .waves_log import Capture, WaveLocation
 from .waves_shape import BEHIND_RATIO, CLEAR_US, Echo, Echoes, head_start_us, is_sharp, outward_ratio, step
 
 SHORTEST_ECHO_US = 4
 FARTHEST = 0.99
 """Of the line. Beyond this, the echo cannot be told from the far bus's."""
 
-IMPEDANCE_DOUBT = 0.05
-"""Of the line: the impedance estimate's standard error, where none is given."""
-
-LEAST_DOUBT = 0.015
-LEAST_ODDS = 1.5
-LEAST_LEAD = 1.5
-UNGUIDED_COST = 3
-"""Natural logarithms: of the best echo's odds, of its lead over the next, and of the lack of an impedance estimate."""
+UNHEARD = 10
+"""The weight of the chance that no candidate is the fault's echo, beside each candidate's odds. Those were fitted with
+an impedance estimate that leaves about a tenth of the line in doubt."""
+LEAST_CHANCE = 0.75
+"""That the best candidate is the fault's echo, for its distance to be given."""
+SAME_PLACE = 0.015
+"""Of the line: candidates this close together are one echo, which the line's modes have split."""
+LAG_SIGMA_US = 0.7
 
 FAR_LIKENESS = 0.9
 
@@ -34,77 +37,62 @@ def _evidence(echo: Echo, echoes: list[Echo]) -> float:
     return 10 * echo.likeness + 5 * echo.reach - 0.8 * repeat - 3 * max(math.log(echo.gain), 0) - 6
 
 
-def _surprise(errors: float) -> float:
-    """Minus the log likelihood of so many standard errors, by Student's t, since impedance estimates have outliers."""
-    return 5 * math.log1p(errors**2 / 9)
+def _located(capture: Capture, echoes: Echoes, lag_us: float, settings: Settings) -> tuple[float, float, str]:
+    """The share of the line, the doubt of the wave's speed, and how it was found.
 
-
-def _located(capture: Capture, echoes: Echoes, lag_us: float, settings: Settings) -> WaveLocation:
-    """The echo and the far bus's reflection add up to two travel times, so together they need no wave speed."""
-    line, travel_us = settings.line, settings.line.travel_s * 1e6
+    The echo and the far bus's reflection add up to two travel times, so together they need no wave speed.
+    """
+    travel_us = settings.line.travel_s * 1e6
     far_us = 2 * travel_us - lag_us
     if capture.has_voltage and min(far_us, abs(far_us - lag_us)) > 20:
         # It was not inverted by the fault. It matches the outgoing front only if the two buses reflect alike.
         far = echoes.lag_us(step(capture, capture.incident), far_us, 2 + 0.02 * travel_us, sign=-1)
         if far and far[1] >= FAR_LIKENESS:
-            return WaveLocation(
-                float(line.length_km * lag_us / (lag_us + far[0])), "the echo and the far bus's reflection"
-            )
-    km = (lag_us + head_start_us(capture)) * line.wave_speed_km_s / 2e6
-    return WaveLocation(float(km), "the echo, at the set wave speed")
+            return lag_us / (lag_us + far[0]), MEASURED_SPEED_SIGMA, "the echo and the far bus's reflection"
+    return (lag_us + head_start_us(capture)) / (2 * travel_us), SPEED_SIGMA, "the echo, at the set wave speed"
 
 
-def locate_single(
-    fronts: Words,
-    settings: Settings,
-    impedance_km: float | None,
-    near: int | None = None,
-    uncertainty_km: float | None = None,
-) -> WaveLocation:
+def locate_single(capture: Capture, settings: Settings, guide: Belief | None, closing: bool = False) -> WaveLocation:
     """The distance from the echo, where one candidate is clearly the best.
 
-    `impedance_km` is a one-ended impedance estimate, and `uncertainty_km` its standard error. They weigh the candidates
-    but do not enter the result. Without an estimate, the waveform alone must decide, and the bars are higher.
+    `guide` is what the phasors say. It weighs the candidates, but enters neither the distance nor its belief. Without
+    it, the waveform alone must decide. With `closing`, the front may be one that this end's breaker sent out.
     """
-    capture = chosen(fronts, settings, near)
-    if capture is None:
-        return WaveLocation(None, "no wave front")
     if not capture.has_head or not is_sharp(capture):
         return WaveLocation(None, "the front is cut short, or too slow to time")
-    if capture.has_voltage and outward_ratio(capture) > BEHIND_RATIO:
+    if capture.has_voltage and not closing and outward_ratio(capture) > BEHIND_RATIO:
         return WaveLocation(None, "the front came from behind the relay")
-    if impedance_km is None and not capture.has_voltage:
+    if guide is None and not capture.has_voltage:
         return WaveLocation(None, "currents alone cannot tell the echo without an impedance estimate")
 
-    length_km, km_us = settings.line.length_km, settings.line.wave_speed_km_s / 2e6
-    doubt_km = IMPEDANCE_DOUBT * length_km if uncertainty_km is None else max(uncertainty_km, LEAST_DOUBT * length_km)
-    echoes = Echoes(capture)
-
+    echoes, there_and_back_us = Echoes(capture), 2e6 * settings.line.travel_s
     candidates = echoes.candidates(SHORTEST_ECHO_US)
-
-    def odds(echo: Echo) -> float:
-        if impedance_km is None:
-            return _evidence(echo, candidates) - UNGUIDED_COST
-        return _evidence(echo, candidates) - _surprise((echo.lag_us * km_us - impedance_km) / doubt_km)
-
-    ranked = sorted(candidates, key=odds, reverse=True)
-    if not ranked or odds(ranked[0]) < LEAST_ODDS:
+    shares = np.array([echo.lag_us for echo in candidates]) / there_and_back_us
+    odds = np.exp([_evidence(echo, candidates) for echo in candidates])
+    prior = ANYWHERE if guide is None else guide.chances
+    chances = odds * np.interp(shares, SHARES, prior)
+    total = chances.sum() + UNHEARD * prior @ ANYWHERE
+    if not chances.sum() > total / 2:
         return WaveLocation(None, "no clear echo")
-    best = ranked[0]
+    best = int(chances.argmax())
     # Behind the far bus, waves ring between it and an outside fault. Only an impedance estimate rules that out.
-    suspects = [best] if impedance_km is not None else [echo for echo in ranked if odds(echo) > -UNGUIDED_COST]
-    if any(echo.lag_us * km_us > FARTHEST * length_km for echo in suspects):
+    if shares[best] > FARTHEST or (guide is None and (odds[shares > FARTHEST] > 1).any()):
         return WaveLocation(None, "the echo may be from the far bus, or beyond")
-    rivals = [echo for echo in ranked if abs(echo.lag_us - best.lag_us) * km_us > 0.015 * length_km]
-    if rivals and odds(best) - odds(rivals[0]) < LEAST_LEAD:
-        places = sorted(echo.lag_us * km_us for echo in (best, rivals[0]))
-        return WaveLocation(None, f"echoes from {places[0]:.1f} and {places[1]:.1f} km are both likely")
-    return _located(capture, echoes, best.lag_us, settings)
+    if chances[np.abs(shares - shares[best]) <= SAME_PLACE].sum() < LEAST_CHANCE * total:
+        return WaveLocation(None, "several echoes are likely")
+
+    shares[best], speed_sigma, reason = _located(capture, echoes, candidates[best].lag_us, settings)
+    sigmas = np.hypot(math.hypot(LAG_SIGMA_US / there_and_back_us, SAG_SIGMA), speed_sigma * shares)
+    guesses = [Guess(*guess) for guess in zip(shares, sigmas, np.log(odds), strict=True)]
+    own, every = Belief.of([guesses[best]]), Belief.of(guesses)
+    assert own is not None and every is not None
+    unheard, length_km = UNHEARD / (UNHEARD + odds.sum()), settings.line.length_km
+    belief = Belief(own.share, (1 - unheard) * every.chances + unheard * ANYWHERE)
+    return WaveLocation(float(shares[best]) * length_km, reason, own.uncertainty * length_km, belief)
 
 
-def published_single(fronts: Words, settings: Settings, near: int | None = None) -> WaveLocation:
+def published_single(capture: Capture, settings: Settings) -> WaveLocation:
     """The thesis's distance, D = T v / 2, from the core's timer."""
-    capture = chosen(fronts, settings, near)
-    if capture is None or capture.timer_us is None:
-        return WaveLocation(None, "no wave front" if capture is None else "the timer did not stop within the line")
+    if capture.timer_us is None:
+        return WaveLocation(None, "the timer did not stop within the line")
     return WaveLocation(capture.timer_us * settings.line.wave_speed_km_s / 2e6, "the thesis's single-ended steps")

@@ -8,7 +8,7 @@ from ....golden.protection.zones import OFFSET
 from ....golden.settings import Settings
 from ...records.feed import Feed
 from ...replay.locate.captures import Capture, Phasors
-from ...replay.locate.impedance import TO_SEQUENCES
+from ...replay.locate.loops import TO_SEQUENCES
 from ...replay.played import End, Played
 from ..page import COLOURS, Block, Figure, Table
 from .thin import Floats

@@ -6,7 +6,8 @@ import numpy as np
 
 from ....golden.settings.line import Line
 from ....golden.waves.words import SECOND_US
-from ...replay.locate.waves_log import Capture, chosen
+from ...replay.locate.waves_double import partner
+from ...replay.locate.waves_log import Capture, captures
 from ...replay.locate.waves_shape import BEHIND_RATIO, outward_ratio
 from ...replay.played import Played
 from ..page import COLOURS, Block, Figure
@@ -69,13 +70,13 @@ def lattice(played: Played) -> list[Block]:
     """Nothing where no front was logged."""
     result = played.result
     settings, line = result.evidence.settings, result.evidence.settings.line
-    local = chosen(played.local.logs.fronts, settings, result.evidence.fault_us)
+    local = result.evidence.front
     if local is None or not local.has_head:
         return []
     heard = [(local, 0.0)]
     if len(played.ends) > 1 and played.same_clock:
-        remote = chosen(played.ends[1].logs.fronts, settings, local.count)
-        if remote is not None and remote.has_head:
+        remote = partner(local, captures(played.ends[1].logs.fronts, settings), settings)
+        if not isinstance(remote, str) and remote.has_head:
             heard.append((remote, (remote.time_us - local.time_us + SECOND_US / 2) % SECOND_US - SECOND_US / 2))
     distance_km = (
         result.distance_km if result.distance_km is not None and result.distance_km <= line.length_km else None

@@ -6,13 +6,15 @@ from ....golden.settings import CHANNELS
 from ...files import dump_toml
 from ...records.comtrade.stamps import format_stamp
 from ...replay.played import End, Played
+from ...replay.summary import give_or_take
 from ..page import Banner, Block, Facts, Items, Listing, Section, Table, render
 from .elements import armed, elements
 from .impedance import impedance
 from .lattice import lattice
+from .location import faults_table, locations
 from .view import View
 from .waveforms import waveforms
-from .words import ENGINES, METHODS, fault_words, meaning, ms, rate
+from .words import ENGINES, fault_words, meaning, ms, rate
 
 
 def _name(end: End) -> str:
@@ -73,33 +75,14 @@ def _verdict(played: Played, view: View) -> list[Block]:
     facts["Fault type"] = "–", "none found" if played.local.feed.carries_power_frequency else "needs phasors"
     if result.fault_type is not None:
         facts["Fault type"] = result.fault_type, fault_words(result.fault_type)
-    facts["Distance"] = "–", "none that can be trusted"
+    facts["Distance"] = "–", result.distance_reason or "none that can be trusted"
     if result.distance_km is not None:
         share = result.distance_km / line.length_km
-        facts["Distance"] = f"{result.distance_km:.2f} km", f"{share:.1%} of {line.length_km:g} km"
+        facts["Distance"] = give_or_take(result) or "", f"{share:.1%} of {line.length_km:g} km"
     for end in played.ends[1:]:
         trips, element = end.spans("trip"), next(filter(None, end.timeline.tripped_by), None)
         facts["Remote relay"] = ("Trip", f"{element}, at {ms(trips[0, 0])} ms") if len(trips) else ("No trip", "")
-    return [banner, Facts(facts)]
-
-
-def _locations(played: Played) -> list[Block]:
-    result = played.result
-    length_km = result.evidence.settings.line.length_km
-    found = [(METHODS.get(method, method), km) for method, km in result.locations.items()]
-    found += [(f"{METHODS[method]}, as Sidhu published it", km) for method, km in result.published_locations.items()]
-    blocks: list[Block] = [] if result.locations else ["No method gave a distance that can be trusted."]
-    if result.distance_method is not None:
-        best = "The first row is the best" if len(result.locations) > 1 else "One method gave a distance"
-        blocks.append(f"{best}: {result.distance_reason}.")
-    if found:
-        rows = [[name, f"{km:.3f}", f"{km / length_km:.1%}", f"{length_km - km:.3f}"] for name, km in found]
-        caption = "A method that cannot be trusted on this record is left out."
-        if result.published_locations:
-            caption += " The published methods run without those checks, for comparison."
-        columns = ["Method", "From the local end, km", "Of the line", "From the remote end, km"]
-        blocks.append(Table(columns, rows, caption, [0] if result.locations else []))
-    return blocks
+    return [banner, Facts(facts), *faults_table(result)]
 
 
 def _records(played: Played, view: View) -> Table:
@@ -164,7 +147,7 @@ def report_page(played: Played) -> str:
         "Elements": elements(played, view),
         "Impedance": impedance(played, view),
         "Travelling waves": lattice(played),
-        "Location": _locations(played),
+        "Location": locations(played.result),
         "Warnings": [Items([text[:1].upper() + text[1:] for text in warnings], "warning") if warnings else "None."],
         "Records and settings": _settings(played, view),
     }

@@ -14,6 +14,8 @@ Span = tuple[int, int]
 RED, GREY, INK = "#b3261e", "#8a94a1", "#1d2733"
 MARGIN = {"l": 150, "r": 16, "t": 40, "b": 54, "autoexpand": False}
 """The same for each figure, so that their times line up."""
+MOST_DRAWN = 6
+"""Faults. The table of faults lists them all."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class View:
     trip_us: int | None
     is_swing: bool = False
     """The relay blocked for a swing before it noticed anything else, and never tripped."""
+    others: tuple[tuple[int, int, Span], ...] = ()
+    """The record's other faults: each one's number, when it was noticed, and the cycles round it."""
 
     @classmethod
     def of(cls, played: Played) -> "View":
@@ -44,7 +48,13 @@ class View:
         waves = max(3000, microseconds(3 * line.travel_s)) if feed.carries_waves else cycle
         fault = max(whole[0], at - 2 * cycle), min(whole[1], max(at, trip or at) + 6 * cycle)
         onset = max(whole[0], at - waves // 4), min(whole[1], at + waves)
-        return cls(whole, fault, onset, noticed, trip, is_swing)
+        starts = [microseconds(each.inception_s or first_s) for each in result.faults[:MOST_DRAWN]]
+        others = tuple(
+            (number, start, (max(whole[0], start - 2 * cycle), min(whole[1], start + 6 * cycle)))
+            for number, start in enumerate(starts, 1)
+            if start != at
+        )
+        return cls(whole, fault, onset, noticed, trip, is_swing, others)
 
     @property
     def first(self) -> Span:
@@ -56,7 +66,7 @@ class View:
         details = [Detail(*self.whole, 2500)]
         if self.fault and self.onset:
             details += [Detail(*self.fault, 1500), Detail(*self.onset, 4000)]
-        return details
+        return details + [Detail(*span, 1500) for *_, span in self.others]
 
     def axis(self) -> Spec:
         return {
@@ -68,16 +78,18 @@ class View:
         }
 
     def marks(self) -> list[Spec]:
-        """Lines through a whole figure, where the fault was noticed and where the relay tripped."""
+        """Lines through a whole figure, where each fault was noticed and where the relay tripped."""
+        noticed = [(time, INK, "dot") for time in (self.noticed_us, *(start for _, start, _ in self.others))]
         return [
             {"type": "line", "x0": time / 1e3, "x1": time / 1e3, "yref": "paper", "y0": 0, "y1": 1}
             | {"line": {"color": colour, "width": 1, "dash": dash}}
-            for time, colour, dash in ((self.noticed_us, INK, "dot"), (self.trip_us, RED, "solid"))
+            for time, colour, dash in (*noticed, (self.trip_us, RED, "solid"))
             if time is not None
         ]
 
     def buttons(self) -> list[Spec]:
         names = {"Whole record": self.whole, "Event": self.fault, "Onset": self.onset}
+        names |= {f"Fault {number}": span for number, _, span in self.others}
         buttons = [
             {"label": name, "method": "relayout", "args": [{"xaxis.range": [time / 1e3 for time in span]}]}
             for name, span in names.items()

@@ -182,5 +182,5 @@ def test_every_setting_fits_the_registers(length_km, full_scale):
 
 
 def test_importing_it_loads_nothing_heavy():
-    code = "import sys, linerelay.host.replay.locate.waves; assert not {'numba', 'scipy', 'amaranth'} & {*sys.modules}"
+    code = "import sys, linerelay.host.replay.locate.best; assert not {'numba', 'scipy', 'amaranth'} & {*sys.modules}"
     subprocess.run([sys.executable, "-c", code], check=True)

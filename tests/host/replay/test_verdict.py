@@ -8,6 +8,7 @@ import pytest
 from linerelay import replay
 from linerelay.host.records.comtrade import Record
 from linerelay.host.replay.locate.best import REASONS
+from linerelay.host.replay.summary import summary
 from linerelay.host.replay.verdict import judge
 from linerelay.sim.grid import override
 from tests.host.made_records import NOON_NS
@@ -41,13 +42,6 @@ def test_the_distance_is_that_of_the_best_method_that_can_be_used(options, metho
     assert (result.distance_method, result.distance_reason) == (methods[0], REASONS[methods[0]])
     assert result.distance_km == result.locations[methods[0]] == pytest.approx(37, abs=within_km)
     assert result.warnings == []
-
-
-def test_a_solid_fault_close_in_is_located_by_this_ends_phasors():
-    result = judged(linked(case(36, fault(distance_km=3, resistance_ohm=0))), fronts=False)
-    assert list(result.locations) == ["impedance_double", "impedance_single"]
-    assert (result.distance_method, result.distance_km) == ("impedance_single", pytest.approx(3, abs=0.2))
-    assert "solid and close" in result.distance_reason
 
 
 def test_a_wave_location_far_from_the_phasors_is_left_out():
@@ -93,7 +87,7 @@ def assert_describes(result, fault_type, at_s, km):
     __tracebackhide__ = True
     assert (result.fault_type, result.inception_s) == (fault_type, pytest.approx(at_s + 1e-3, abs=1e-3))
     assert result.locations == pytest.approx(dict.fromkeys(result.locations, km), abs=2)
-    assert result.distance_km is not None
+    assert abs(result.distance_km - km) < result.distance_uncertainty_km
 
 
 def test_of_several_disturbances_the_one_that_tripped_is_described():
@@ -103,9 +97,15 @@ def test_of_several_disturbances_the_one_that_tripped_is_described():
     assert_describes(result, "CG", 0.22, 30)
 
 
-def test_a_fault_after_the_trip_is_not():
+def test_a_fault_after_the_trip_is_listed_after_it():
     result = alone(case(30, fault("CG", distance_km=30, duration_s=0.04), fault("AB", 0.2, distance_km=60))).result
     assert_describes(result, "CG", 0.045, 30)
+    first, second = result.faults
+    assert_describes(first, "CG", 0.045, 30)
+    assert_describes(second, "AB", 0.2, 60)
+    assert first.trip_time_s == result.trip_time_s < 0.2 < second.trip_time_s < 0.22
+    assert result.as_json()["faults"][1]["distance_uncertainty_km"] == second.distance_uncertainty_km
+    assert f"AB, {second.distance_km:.2f} ± " in summary(result)
 
 
 def test_a_trip_by_zone_2_describes_the_fault_that_started_its_timer():
@@ -115,11 +115,12 @@ def test_a_trip_by_zone_2_describes_the_fault_that_started_its_timer():
     assert_describes(result, "CG", 0.22, 97)
 
 
-def test_with_no_trip_the_first_fault_in_zone_2_is_described():
+def test_with_no_trip_the_first_fault_is_described():
     resistive = fault("AG", distance_km=50, resistance_ohm=100, duration_s=0.03)
     result = alone(case(36, resistive, fault("BC", 0.22, distance_km=95))).result
     assert not result.trip
-    assert_describes(result, "BC", 0.22, 95)
+    assert (result.fault_type, [each.fault_type for each in result.faults]) == ("AG", ["AG", "BC"])
+    assert_describes(result.faults[1], "BC", 0.22, 95)
 
 
 def test_a_log_that_dropped_entries_is_warned_of():

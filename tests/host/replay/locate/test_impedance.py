@@ -6,9 +6,21 @@ from functools import cache
 import numpy as np
 import pytest
 
+from linerelay.host.replay.locate import impedance_double, impedance_single
 from linerelay.host.replay.locate.captures import captures
-from linerelay.host.replay.locate.impedance import locate_double, locate_single
 from tests.relay.rig import DESIGN, case, event, fault, linked, samples
+
+
+def in_km(belief, settings):
+    return belief and (belief.share * settings.line.length_km, belief.uncertainty * settings.line.length_km)
+
+
+def locate_single(capture, fault_type, settings):
+    return in_km(impedance_single.locate_single(capture, fault_type, settings), settings)
+
+
+def locate_double(here, there, fault_type, settings):
+    return in_km(impedance_double.locate_double(here, there, fault_type, settings), settings)
 
 
 def captured(scenario):
@@ -47,6 +59,7 @@ def test_both_ends_take_out_the_resistance_that_one_end_owns_up_to(fault_type, k
 
 def test_a_long_lines_charging_current_is_allowed_for():
     here, there, settings = inside("BG", 90, base="liang")
+    settings = settings.model_copy(update={"line": settings.line.model_copy(update={"shunt_reactors_mvar": (0, 0)})})
     km = 0.9 * settings.line.length_km
     assert_near(locate_single(here, "BG", settings), km, 0.01 * settings.line.length_km)
     assert_near(locate_double(here, there, "BG", settings), km, 0.005 * settings.line.length_km)
@@ -69,14 +82,15 @@ def test_clocks_that_are_apart_change_nothing(degrees):
 
 
 @pytest.mark.parametrize(("fault_type", "place"), [("AG", "remote_bus"), ("ABC", "remote_bus"), ("BC", "local_bus")])
-def test_both_ends_give_no_distance_for_a_fault_outside(fault_type, place):
+def test_both_ends_show_that_a_fault_is_outside(fault_type, place):
     here, there, settings = captured(case(36, fault(fault_type, place=place)))
-    assert locate_double(here, there, fault_type, settings) is None
+    assert impedance_double.passes_through(here, there, fault_type, settings)
+    assert not impedance_double.passes_through(*inside("CG", 95)[:2], "CG", settings)
 
 
 def test_a_capture_that_ends_before_its_window_is_full_gives_no_distance():
     here, there, settings = inside("BC", 40)
-    short = replace(here, during=here.during[:16])
+    short = here.until(here.times_us[16])
     assert locate_single(short, "BC", settings) is None
     assert locate_double(short, there, "BC", settings) is None
 

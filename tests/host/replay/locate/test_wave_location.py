@@ -4,12 +4,27 @@ import numpy as np
 import pytest
 
 from linerelay.golden.formats import Design
-from linerelay.host.replay.locate.waves import locate_double, locate_single, published_double, published_single
+from linerelay.host.replay.locate import waves_double, waves_single
+from linerelay.host.replay.locate.belief import Belief, Guess
+from linerelay.host.replay.locate.waves_log import WaveLocation, captures, greatest
 from tests.wave_signals import LIGHT_KM_US, bursts, event, extremes, fronts, line, log, play
 
 LINE = line()
 CURRENTS = line(inputs={"voltage_sensor": "cvt"})
 EMPTY = np.zeros((0, 6), np.int64)
+
+
+def locate_double(local, remote, settings, **options):
+    near, far = (captures(entries, settings) for entries in (local, remote))
+    if not near:
+        return WaveLocation(None, "no front")
+    return waves_double.locate_double(greatest(near), (near, far), settings, **options)
+
+
+def locate_single(local, settings, about_km, sigma_km=5):
+    front, length_km = greatest(captures(local, settings)), settings.line.length_km
+    guide = about_km and Belief.of([Guess(about_km / length_km, sigma_km / length_km)])
+    return waves_single.locate_single(front, settings, guide) if front else WaveLocation(None, "no front")
 
 
 def logged(settings, arrivals, length=3000, **shape):
@@ -36,7 +51,7 @@ def ringing(arrivals):
 def test_single_ended_known_answers(first, second, km):
     settings = line(130)
     entries = logged(settings, {500 + first: -1, 500 + second: -0.5})
-    assert published_single(entries, settings).km == pytest.approx(km, abs=0.005)
+    assert waves_single.published_single(*captures(entries, settings), settings).km == pytest.approx(km, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -53,7 +68,8 @@ def test_single_ended_known_answers(first, second, km):
 def test_double_ended_known_answers(length_km, here, there, km):
     settings = line(length_km)
     logs = [logged(settings, {500 + at: -1}) for at in (here, there)]
-    assert published_double(*logs, settings).km == pytest.approx(km, abs=0.005)
+    (near,), far = (captures(entries, settings) for entries in logs)
+    assert waves_double.published_double(near, far, settings).km == pytest.approx(km, abs=0.005)
     assert locate_double(*logs, settings).km == pytest.approx(km, abs=0.01)
 
 
@@ -98,8 +114,8 @@ def test_the_far_bus_corrects_a_wrong_wave_speed():
 
 def test_two_likely_echoes_give_none_until_the_impedance_decides():
     local = logged(LINE, {600: -1, 600 + 90 / LIGHT_KM_US: -0.2, 600 + 110 / LIGHT_KM_US: -0.25}, rise_us=1.5)
-    assert "both likely" in locate_single(local, LINE, 50).reason
-    assert locate_single(local, LINE, 54, uncertainty_km=1.5).km == pytest.approx(55, abs=0.05)
+    assert "several echoes" in locate_single(local, LINE, 48).reason
+    assert locate_single(local, LINE, 54, sigma_km=1.5).km == pytest.approx(55, abs=0.05)
     assert locate_single(local, LINE, 5).km is None
 
 
@@ -108,10 +124,30 @@ def test_ringing_currents_with_a_precursor():
     assert locate_double(local, remote, CURRENTS).km == pytest.approx(30, abs=0.2)
 
 
-def test_opposite_polarities_are_withheld_unless_both_ends_hear_the_reflection():
-    assert locate_double(ringing({1000: 1}), ringing({1133.4: -0.5}), CURRENTS).km is None
-    local, remote = ringing({1000: 1, 1200.1: 0.3}), ringing({1133.4: -0.5, 1333.5: 0.2})
+def test_opposite_polarities_are_located_only_well_inside_the_line():
+    assert locate_double(ringing({1000: 1}), ringing({1133.4: -0.5}), CURRENTS).km == pytest.approx(30, abs=0.2)
+    assert "polarities" in locate_double(ringing({1000: 1}), ringing({1320: -0.5}), CURRENTS).reason
+
+
+def test_currents_one_travel_time_apart_are_located_only_if_the_relay_put_the_fault_on_the_line():
+    logs = ringing({1000: 1}), ringing({1331.56: 1})
+    assert "passed through" in locate_double(*logs, CURRENTS).reason
+    assert locate_double(*logs, CURRENTS, on_line=True).km == pytest.approx(0.3, abs=0.1)
+
+
+def test_an_arc_that_strikes_in_stages_is_timed_by_like_fronts():
+    """Each end's greatest front is another stage: one of each would give 18.5 km."""
+    local, remote = ringing({1000: 0.3, 1077: 0.2}), ringing({1133.4: 0.1, 1210.4: 0.5})
     assert locate_double(local, remote, CURRENTS).km == pytest.approx(30, abs=0.2)
+
+
+def test_the_uncertainty_grows_with_the_wave_speeds_part():
+    """In the middle the speed drops out. 40 km from it, a speed that is 0.4% off moves the place by 160 m."""
+    middle, aside = (
+        locate_double(*(logged(LINE, {500 + way / LIGHT_KM_US: -1}, rise_us=1.5) for way in (km, 100 - km)), LINE)
+        for km in (50, 10)
+    )
+    assert (aside.uncertainty_km**2 - middle.uncertainty_km**2) ** 0.5 == pytest.approx(1.96 * 0.16, abs=0.02)
 
 
 def test_ends_that_time_different_aerial_modes_are_not_opposite():
@@ -126,15 +162,14 @@ def test_ends_too_far_apart_are_withheld(late_us):
     assert location.km is None and "further apart" in location.reason
 
 
-def test_near_picks_the_disturbance_through_both_wraps():
+def test_each_disturbance_finds_its_partner_through_both_wraps():
     first_count, start_us = (1 << 32) - 700, 999_300
-    local, remote = (
-        log(play(LINE, fronts(LINE, arrivals, 32_000), start_us=start_us), count)
+    logs = tuple(
+        captures(log(play(LINE, fronts(LINE, arrivals, 32_000), start_us=start_us), count), LINE)
         for arrivals, count in (({600: 0.5, 30_000: -1}, first_count), ({800: 0.5, 29_900: -1}, 5))
     )
-    assert locate_double(local, remote, LINE, near=first_count + 2000).km == pytest.approx(20.02, abs=0.02)
-    assert locate_double(local, remote, LINE).km == pytest.approx(64.99, abs=0.02)
-    assert locate_double(local, remote, LINE, near=100_000).km is None
+    found = [waves_double.locate_double(front, logs, LINE).km for front in logs[0]]
+    assert found == pytest.approx([20.02, 64.99], abs=0.02)
 
 
 def test_logs_that_are_empty_cut_short_or_holed():
@@ -156,5 +191,5 @@ def test_any_signal_gives_a_place_on_the_line_or_a_reason(settings):
         primary = make(random, 2000, 6, 14) * np.repeat([200, 10], 3) * random.integers(0, 2, 6)
         primary[:500] = 0
         entries = log(play(settings, primary))
-        for km, reason in (locate_double(entries, entries, settings), locate_single(entries, settings, 0.5)):
+        for km, reason, *_ in (locate_double(entries, entries, settings), locate_single(entries, settings, 0.5)):
             assert reason and (km is None or 0 <= km <= settings.line.length_km)

@@ -75,7 +75,7 @@ def test_the_pages_open_offline_with_their_verdict_and_plots(pages):
         waveforms, time_line = page.evaluate("plots.slice(0, 2).map((plot) => plot.layout.xaxis.range)")
         assert waveforms == time_line and waveforms[1] - waveforms[0] < 5
 
-        for name, plots in (("load", 3), ("fronts", 3)):
+        for name, plots in (("load", 3), ("fronts", 4)):
             page = visit(pages[name][0])
             assert page.locator(".banner strong").inner_text().startswith("No trip")
             assert page.locator(".plot .cartesianlayer").count() == plots
@@ -84,7 +84,10 @@ def test_the_pages_open_offline_with_their_verdict_and_plots(pages):
 
 def test_the_plots_show_what_was_simulated(pages):
     path, result = pages["pair"]
-    _, time_line, plane, waves = figures(path)
+    _, time_line, plane, waves, place = figures(path)
+    (best,) = named(place, result.distance_method)
+    assert (best["x"], best["error_x"]["array"]) == ([result.distance_km], [result.distance_uncertainty_km])
+    assert place["layout"]["shapes"][0]["x0"] < 40 < place["layout"]["shapes"][0]["x1"]
     assert "/home/me" not in path.read_text("utf-8")
     assert named(time_line, "trip")[1]["x"] == [pytest.approx(result.trip_time_s * 1e3)]
     ring = named(plane, "AG")[1]

@@ -1,0 +1,120 @@
+"""The event log, split into the faults that the relay saw."""
+
+import math
+from dataclasses import dataclass, replace
+
+from .events import Timeline
+
+TYPED_WITHIN = 2
+"""Cycles from a fault's start until the core has named it, at most."""
+SAME_FAULT = 2
+"""Cycles: no breaker recloses this soon, so a fault that is named again is the same one."""
+STIRRED = 2.2
+"""Cycles for which an earlier fault stays in a window of one cycle, taken one cycle before."""
+FLAGGED_FIRST_US = 1000
+"""A fault outside is another event if it was flagged this long before anything picked up."""
+OUTSIDE_STATES = ("reverse", "external_fault")
+
+
+@dataclass(frozen=True)
+class Episode:
+    """One fault, as the local relay saw it. Times are in microseconds."""
+
+    start_us: int
+    """When the relay noticed it."""
+    seen_us: int
+    """When it first picked up for it, or named it."""
+    fault_type: str | None
+    stop_us: float = math.inf
+    """When the next one began."""
+    trip_us: int | None = None
+    element: str | None = None
+    on_line: bool = False
+    """It tripped at once, with a healthy link."""
+    follows_us: int | None = None
+    """When another fault was flagged, if that one's currents are still in this one's phasors."""
+
+
+@dataclass
+class _Named:
+    first_us: int
+    last_us: float
+    fault_type: str | None
+    phases: set[str]
+
+
+def _named(timeline: Timeline, cycle_us: float) -> list[_Named]:
+    """The spans for which the log names a fault. One that spreads to another phase is a new one."""
+    found: list[_Named] = []
+    for time, until, name in zip(
+        timeline.times_us.tolist(), [*timeline.times_us[1:].tolist(), math.inf], timeline.fault_types, strict=False
+    ):
+        if name is None:
+            continue
+        phases = set(name) - {"G"}
+        if found and time - found[-1].last_us < SAME_FAULT * cycle_us and phases <= found[-1].phases:
+            found[-1].last_us = until
+        else:
+            found.append(_Named(time, until, name, phases))
+    return found
+
+
+def _owner(named: list[_Named], time_us: int, cycle_us: float) -> _Named | None:
+    """The fault that was named at this time, or else just after it, since the quickest elements come first."""
+    return next((one for one in named if one.first_us - TYPED_WITHIN * cycle_us <= time_us < one.last_us), None)
+
+
+def _episode(
+    timeline: Timeline, one: _Named, operations: list[tuple[int, str]], since_us: float, cycle_us: float
+) -> Episode:
+    earliest_us = max(one.first_us - TYPED_WITHIN * cycle_us, since_us)
+    pickups = [time for time in timeline.rises_us("zone2_pickup").tolist() if time > earliest_us]
+    seen_us = min([one.first_us, *pickups[:1], *(time for time, _ in operations[:1])])
+    flagged = [
+        int(time)
+        for name in OUTSIDE_STATES
+        if name in timeline.states
+        and timeline.any_between(name, seen_us - STIRRED * cycle_us, seen_us - FLAGGED_FIRST_US)
+        for time in timeline.rises_us(name)
+        if time <= seen_us - FLAGGED_FIRST_US
+    ]
+    if seen_us - since_us < (STIRRED + TYPED_WITHIN) * cycle_us:
+        flagged.append(int(since_us))
+    follows_us = max(flagged, default=None)
+    starts = [
+        time
+        for time in timeline.rises_us("disturbance").tolist()
+        if max(earliest_us, follows_us or 0) < time <= seen_us
+    ]
+    trip_us, element = operations[0] if operations else (None, None)
+    on_line = trip_us is not None and element != "zone2" and timeline.any_between("link_healthy", trip_us, trip_us)
+    return Episode(
+        max(starts, default=seen_us), seen_us, one.fault_type, math.inf, trip_us, element, on_line, follows_us
+    )
+
+
+def episodes(timeline: Timeline, elements: list[str], cycle_us: float) -> list[Episode]:
+    """In order. `elements` are those that may trip. A fault's trip is when the first of them operated for it."""
+    named = _named(timeline, cycle_us)
+    operations = sorted(
+        (int(time), rank, name) for rank, name in enumerate(elements) for time in timeline.rises_us(name)
+    )
+    pickups = timeline.rises_us("zone2_pickup")
+    for trip_us in timeline.rises_us("trip").tolist():
+        element = timeline.tripped_by[timeline.times_us.searchsorted(trip_us)]
+        if element in elements and _owner(named, trip_us, cycle_us) is None:
+            # Zone 2 trips long after its fault began.
+            first_us = int(pickups[pickups <= trip_us].max(initial=0)) if element == "zone2" else trip_us
+            named = sorted([*named, _Named(first_us, trip_us + 1, None, set())], key=lambda one: one.first_us)
+
+    found: list[Episode] = []
+    since_us = -math.inf
+    for one in named:
+        own = [(time, name) for time, _, name in operations if _owner(named, time, cycle_us) is one]
+        episode = _episode(timeline, one, own, since_us, cycle_us)
+        # In a swing, the change in the phasors is mostly the swing's own.
+        picked_up = own or timeline.any_between("zone2_pickup", episode.start_us, one.last_us)
+        if picked_up or not timeline.any_between("swing_block", episode.start_us, episode.start_us):
+            found[-1:] = [*(replace(last, stop_us=episode.start_us) for last in found[-1:]), episode]
+            since_us = one.first_us
+    return found
