@@ -23,7 +23,7 @@ from .phasors.recorder import PhasorRecorder
 from .phasors.rows import RowEngine
 from .ports import RESULT, core_signature, sample_layout
 from .registers import RegisterBank
-from .sequencer import Sequencer
+from .sequencer import Datapaths, ProgramStage, fold
 from .stage import layout
 from .trip import TripLogic
 from .waves import WavePath
@@ -31,8 +31,9 @@ from .waves import WavePath
 LOG_DEPTHS = {"events": 513, "fronts": 1025, "phasors": 1025}
 
 
-def stages(design: Design) -> dict[str, Any]:
+def stages(design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> dict[str, Any]:
     """Every stage that works on the strobe, by the name that its outputs go by."""
+    folding = fold(PROGRAMS, design, clocks_per_sample)
     return {
         "front_end": FrontEnd(design),
         "clock": Clock(design),
@@ -40,7 +41,8 @@ def stages(design: Design) -> dict[str, Any]:
         "sender": LinkSender(design),
         "waves": WavePath(design),
         "decimator": Decimator(design),
-        **{program.name: Sequencer(program, design) for program in PROGRAMS},
+        **{job.program.name: ProgramStage(job) for job in folding.jobs},
+        "datapaths": Datapaths(folding),
         "rows": RowEngine(design),
         "recorder": PhasorRecorder(design),
         "trip": TripLogic(),
@@ -65,12 +67,14 @@ class Core(wiring.Component):
     """Computes `golden.core.Core`. `hdl.ports.core_signature` describes its ports.
 
     Without valid settings every stage is held in reset. `first_count` is where the logs' sample count then starts.
+    Samples come at least `clocks_per_sample` apart. The more that is, the fewer datapaths carry the programs.
     """
 
-    def __init__(self, design: Design, first_count: int = 0) -> None:
+    def __init__(self, design: Design, first_count: int = 0, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> None:
+        self.clocks_per_sample = clocks_per_sample
         self._design, self._first_count = design, first_count
         self.bank = RegisterBank(design)
-        self.stages = stages(design)
+        self.stages = stages(design, clocks_per_sample)
         super().__init__(core_signature(design))
 
     def elaborate(self, platform: object) -> Module:
@@ -150,7 +154,9 @@ class Core(wiring.Component):
             logic.fault_type.eq(output(trip.FAULT_TYPE)),
             logic.reset_trip.eq(sample.reset_trip),
         ]
+        m.d.comb += stages["datapaths"].tick.eq(decimator.result.valid)
         for program in PROGRAMS:
+            wiring.connect(m, stages[program.name].work, getattr(stages["datapaths"].work, program.name))
             start = stages[program.name].start
             m.d.comb += start.valid.eq(stages[program.start].result.valid)
             for (member, _), name in zip(start.payload.shape(), program.equations(self._design).inputs, strict=True):

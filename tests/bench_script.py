@@ -13,7 +13,7 @@ from linerelay.golden.formats import CLOCKS_PER_SAMPLE
 from linerelay.golden.stage import Ticks
 from tests.bench_player import BATCH, Check, Run, Word, put
 
-IDLE, STROBE, RESET = Word("idle", 0, 6), Word("strobe", 6, 1), Word("rst", 7, 1)
+IDLE, STROBE, RESET = Word("idle", 0, 7), Word("strobe", 7, 1), Word("rst", 8, 1)
 
 
 def words_of(shape, name, offset):
@@ -41,8 +41,9 @@ def columns(name, values, words):
 class Script:
     def __init__(self, component):
         self.inputs, self.outputs, self.settings = {}, {}, []
+        self._clocks = getattr(component, "clocks_per_sample", CLOCKS_PER_SAMPLE)
         self._wires = ["clk(clk)", f"rst(row[{RESET.offset}])", f"strobe(row[{STROBE.offset}] && last)"]
-        self._used = {"row": 8, "outputs": 0, "settings": 0}
+        self._used = {"row": 9, "outputs": 0, "settings": 0}
         for path, member, value in component.signature.flatten(component):
             if path == ("strobe",) or isinstance(value, Const):
                 continue
@@ -65,10 +66,10 @@ class Script:
 module player(input clk, input [{settings - 1}:0] settings, input [{BATCH * row - 1}:0] rows,
               output reg [{BATCH * outputs - 1}:0] seen, output reg turn);
   reg [{row - 1}:0] row = {1 << RESET.offset};
-  reg [5:0] waited = 0;
+  reg [6:0] waited = 0;
   reg [31:0] index = 0;
   wire [{outputs - 1}:0] outputs;
-  wire last = waited == row[5:0];
+  wire last = waited == row[6:0];
   top stage({", ".join("." + wire for wire in self._wires)});
   always @(posedge clk) begin
     waited <= last ? 0 : waited + 1;
@@ -101,7 +102,7 @@ endmodule
                 put(rows[1 : first - 1], word, column)
         samples = rows[first : first + length]
         longer = random.choice([0, 1, 2, 4, 7, 20], length, p=[0.92, 0.03, 0.02, 0.01, 0.015, 0.005])
-        put(samples, IDLE, CLOCKS_PER_SAMPLE - 1 + longer)
+        put(samples, IDLE, self._clocks - 1 + longer)
         put(samples, STROBE, 1)
         for port, signal in case.inputs.items():
             for word, column in self._driven(port, signal, port in held, random):

@@ -74,7 +74,7 @@ def describe(g, design):
     g.write(Results.previous, g.previous(g.previous(a)))
     total = g.state()
     g.write(Results.total, total.becomes(step(Op.COUNT, chooses, Parameters(g).stride, total)))
-    short, long, kept = g.history(4), g.history(32), gates["store"](c)
+    short, long, kept = g.history(4), g.history(27), gates["store"](c)
     g.write(Results.oldest, short.ago(3))
     short.store(kept)
     long.store(kept)
@@ -82,7 +82,7 @@ def describe(g, design):
     g.write(Results.loaded, long.ago(ago))
 
 
-PROGRAM = Program(Results, [Parameters], describe, "", 22, history=lambda design: KEPT, base=0x100)
+PROGRAM = Program(Results, [Parameters], describe, "decimator", 41, history=lambda design: KEPT, base=0x100)
 
 
 def inputs(random, each):
@@ -101,7 +101,7 @@ def inputs(random, each):
     alone = np.repeat(np.eye(len(GATES), dtype=int), len(brinks) + each, axis=0)
     gates, count = np.pad(alone, ((len(together), 0), (0, 0)), constant_values=1), len(operands)
     wide, narrow = (random.integers(-(1 << bits - 1), 1 << bits - 1, count) for bits in (12, NARROW.bits))
-    return np.column_stack([operands, random.random(count) < 0.7, random.integers(0, 128, count), gates, wide, narrow])
+    return np.column_stack([operands, random.random(count) < 0.7, random.integers(-8, 128, count), gates, wide, narrow])
 
 
 def expected(rows):
@@ -127,7 +127,7 @@ def expected(rows):
                 *map(clipped, exact),
                 *(b if chooses else c, clipped(b + c) * chooses),
                 *(clipped(read), product(narrow << NARROW.shift, WORDS["scale"]), clipped(narrowed, NARROW.bits)),
-                *(past[-3], total, kept[-4], kept[-1], kept[-1 - ago // 4]),
+                *(past[-3], total, kept[-4], kept[-1], kept[-1 - ago // 4] * (0 <= ago < 4 * 27)),
                 any(clipped(value, bits) != value for value, bits in checked),
             ]
         )

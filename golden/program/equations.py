@@ -7,7 +7,7 @@ from ..formats import Design
 from .outputs import FlagSignal, NumberSignal, Signal
 from .steps import Format, Op
 from .tape import Tape
-from .term import Count, Flag, Kind, Term, Value, as_count, as_flag, as_kind, as_term, kind_of, maximum, select
+from .term import LARGEST, Count, Flag, Kind, Term, Value, as_count, as_flag, as_kind, as_term, kind_of, maximum, select
 
 
 class _Remembered(Value):
@@ -42,18 +42,21 @@ class CountState(_Remembered, Count):
 class History:
     """The last `depth` values of a term, with zeros before the first tick."""
 
-    def __init__(self, owner: "Equations", depth: int) -> None:
-        if depth < 1 or depth & depth - 1:
-            raise ValueError(f"a history's depth is a power of two, not {depth}")
+    def __init__(self, owner: "Equations", depth: int, form: Format) -> None:
+        if not 1 <= depth <= LARGEST:
+            raise ValueError(f"a history's depth is from 1 to {LARGEST}, not {depth}")
+        if form.bits < 2 or form.shift < 0:
+            raise ValueError(f"a history keeps numbers no finer than a word's, not {form}")
         self._owner, self._port = owner, len(owner.depths)
         owner.depths.append(depth)
+        owner.history_formats.append(form)
 
     def store(self, value: Term) -> None:
         """Once a tick."""
         self._step(Op.STORE, value)
 
     def ago(self, ticks: Term | float) -> Term:
-        """`ticks` is rounded down. It is less than the depth, and at least 1 unless `store` came first."""
+        """`ticks` is rounded down. It gives zero unless that is under the depth, and at least 1 before `store`."""
         return self._step(Op.LOAD, ticks)
 
     def _step(self, op: Op, operand: Term | float) -> Term:
@@ -70,6 +73,7 @@ class Equations(Tape):
         super().__init__(len(self.parameters))
         self.states: dict[int, int] = {}
         self.depths: list[int] = []
+        self.history_formats: list[Format] = []
         self.inputs: dict[str, Format] = {}
         self.outputs: dict[str, tuple[int, Format]] = {}
         self.written: list[Signal] = []
@@ -131,9 +135,9 @@ class Equations(Tape):
     def _state_like(self, value: Value) -> Any:
         return {Term: State, Flag: FlagState, Count: CountState}[kind_of(value)](self, self._state_slot())
 
-    def history(self, depth: int) -> History:
-        """`depth` is a power of two."""
-        return History(self, depth)
+    def history(self, depth: int, form: Format | None = None) -> History:
+        """Its words have `form`, or else the program's. A block RAM holds 1,024 of up to 18 bits, or 512 wider."""
+        return History(self, depth, form or self.history_format)
 
     def previous(self, value: Kind) -> Kind:
         state = self._state_like(value)
@@ -178,6 +182,8 @@ class Equations(Tape):
         """Drop the steps that nothing uses."""
         if -1 in self.states.values():
             raise ValueError("a state was never given its next value")
+        if sorted(step.port for step in self.steps if step.op == Op.STORE) != list(range(len(self.depths))):
+            raise ValueError("each history must be stored to, once")
         needed = {slot for slot, _ in self.outputs.values()} | set(self.states.values())
         kept = []
         for step in reversed(self.steps):

@@ -3,7 +3,8 @@
     void run(word* inputs, word* results, word* slots, word* histories, i64 ticks_before, i64 ticks)
 
 A word is an i64 in units of its last bit, or a double where the design does not round. `slots` holds the parameters
-and the states, by their numbers. The histories lie end to end. There is at least one tick.
+and the states, by their numbers. The histories lie end to end, as `rings` sizes them.
+There is at least one tick.
 """
 
 import struct
@@ -26,13 +27,20 @@ def _span(bits: int) -> tuple[int, int]:
     return -(1 << bits - 1), (1 << bits - 1) - 1
 
 
+def rings(equations: Equations) -> list[int]:
+    """The words that each history has here: a power of two."""
+    return [1 << (depth - 1).bit_length() for depth in equations.depths]
+
+
 class _Listing:
     def __init__(self, equations: Equations) -> None:
         self._equations, self._whole = equations, equations.design.rounds
         self._type, self._f = ("i64", "") if self._whole else ("double", "f")
         self._lines: list[str] = []
         self._overflow = "false"
-        self._starts = [0, *accumulate(equations.depths)]
+        self._rings = rings(equations)
+        self._starts = [0, *accumulate(self._rings)]
+        self._stored: set[int] = set()
         self._formats = list(equations.inputs.values())
         self._words = {slot: self._constant(value * ONE) for value, slot in equations.constants.items()}
 
@@ -112,12 +120,20 @@ class _Listing:
         return self._emit(f"sub i64 {cut}, {self._emit(f'zext i1 {above} to i64')}")
 
     def _in_history(self, port: int, tick: str) -> str:
-        ring = self._emit(f"and i64 {tick}, {self._equations.depths[port] - 1}")
+        ring = self._emit(f"and i64 {tick}, {self._rings[port] - 1}")
         return self._emit(f"add i64 {ring}, {self._starts[port]}")
+
+    def _past(self, port: int, ago: str) -> _Word:
+        kept, least = self._equations.history_formats[port], int(port not in self._stored)
+        index = self._in_history(port, self._emit(f"sub i64 %tick, {ago}"))
+        beyond_least = self._emit(f"sub i64 {ago}, {least}")
+        within = self._emit(f"icmp ult i64 {beyond_least}, {self._equations.depths[port] - least}")
+        loaded = self._choose(within, _Word(self._load("histories", index), *_span(kept.bits)), self._constant(0))
+        return self._times(loaded, self._constant(1 << kept.shift))
 
     def _step(self, step: Step) -> _Word:
         a, b, c = map(self._slot, (step.a, step.b, step.c))
-        zero, kept = self._constant(0), self._equations.history_format
+        zero = self._constant(0)
         match step.op:
             case Op.READ:
                 form = self._formats[step.port]
@@ -144,10 +160,10 @@ class _Listing:
                 units = self._floor(c) if self._whole else self._emit(f"sitofp i64 {self._floor(c)} to double")
                 return _Word(self._subtract(c, self._times(c._replace(name=units), self._constant(ONE))).name, 0, ONE)
             case Op.LOAD:
-                index = self._in_history(step.port, self._emit(f"sub i64 %tick, {self._floor(c)}"))
-                loaded = _Word(self._load("histories", index), *_span(kept.bits))
-                return self._times(loaded, self._constant(1 << kept.shift))
+                return self._past(step.port, self._floor(c))
             case Op.STORE:
+                kept = self._equations.history_formats[step.port]
+                self._stored.add(step.port)
                 stored = self._saturate(self._narrow(c, kept.shift), kept.bits)
                 self._store("histories", self._in_history(step.port, "%tick"), stored.name)
                 return c

@@ -12,6 +12,7 @@ from ..page import Page, Register, Values
 from ..settings import Settings
 from ..stage import Field, TickDelay, Ticks
 from .equations import Equations
+from .listing import rings
 from .outputs import ProgramOutputs
 from .parameters import Element, Parameter
 from .steps import FLAG, FRACTION_BITS, WORD, WORD_BITS, Format
@@ -102,7 +103,7 @@ class Evaluator:
         self._kernel = _compiled(program, design)
         self._slots = np.zeros(equations.slots, design.dtype)
         self._slots[: len(program.parameters)] = [words[name] for name in program.parameters]
-        self._histories = np.zeros(sum(equations.depths), design.dtype)
+        self._histories = np.zeros(sum(rings(equations)), design.dtype)
         self._ticks = 0
         self._delay = TickDelay(program.latency)
 

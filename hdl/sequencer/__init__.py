@@ -1,5 +1,10 @@
-"""Runs a golden `Program` on a pipelined datapath with one multiplier."""
+"""Runs golden `Program`s on as few pipelined datapaths as the clocks of a sample allow.
 
-from .sequencer import Sequencer
+`python -m linerelay.hdl.sequencer` prints each program's least latency, and what a folding takes.
+"""
 
-__all__ = ["Sequencer"]
+from .datapaths import Datapaths
+from .folding import Folding, fold, least_latency
+from .program_stage import ProgramStage
+
+__all__ = ["Datapaths", "Folding", "ProgramStage", "fold", "least_latency"]

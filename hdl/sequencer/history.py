@@ -1,54 +1,93 @@
-"""A program's histories, as rings in one memory."""
+"""A datapath's histories. `rings` says where they lie."""
 
-from amaranth import Array, Const, Module, Mux, Signal, signed
+from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
+from ...golden.program.steps import FRACTION_BITS, WORD_BITS
 from ..stage import registered
+from .rings import Access, Ring
+from .tables import delays, pick
 
 
 class Histories(wiring.Component):
-    """`loaded` follows `load_port` and `ago` by three clocks. `advance` ends a tick."""
+    """By the clocks of a step: `access` at 0, `ago` at 2, `loaded` at 5, `stores` and `stored` at 7.
 
-    def __init__(self, depths: list[int], bits: int) -> None:
-        self._depths = depths
-        port, self._span = range(len(depths)), range(max(depths))
+    A bit of `turns` moves its ring on, for the steps that are at 0 from the next clock. `stored` is already rounded.
+    """
+
+    def __init__(self, rings: list[Ring], accesses: list[Access], stored_bits: int) -> None:
+        self._rings, self._accesses = rings, accesses
         super().__init__(
             {
-                "advance": In(1),
-                "load_port": In(port),
-                "ago": In(self._span),
-                "loaded": Out(signed(bits)),
+                "turns": In(len(rings)),
+                "access": In(range(len(accesses))),
+                "ago": In(signed(WORD_BITS - FRACTION_BITS)),
+                "loaded": Out(signed(WORD_BITS)),
                 "stores": In(1),
-                "store_port": In(port),
-                "stored": In(signed(bits)),
+                "stored": In(stored_bits),
             }
         )
 
+    def _looked_up(self, m: Module, name: str, values: list[int]) -> Value:
+        word = pick(self.access, values)
+        return word if len(set(values)) == 1 else registered(m, word, name)
+
+    def _address(self, m: Module) -> tuple[Value, Value]:
+        """At clock 3, and whether a load may have that word. Reset clears no memory, so each ring counts its turns."""
+        rings, accesses = self._rings, self._accesses
+        heads: list[Value] = []
+        ages: list[Value] = []
+        for number, ring in enumerate(rings):
+            oldest = max(access.depth + access.lag for access in accesses if access.ring is ring)
+            head, age = Signal(range(ring.size), name=f"head{number}"), Signal(range(oldest + 1), name=f"age{number}")
+            with m.If(self.turns[number]):
+                m.d.sync += [head.eq(Mux(head == 0, ring.size - 1, head - 1)), age.eq(age + (age != oldest))]
+            heads.append(head)
+            ages.append(age)
+        which = pick(self.access, [rings.index(access.ring) for access in accesses])
+        ring1 = registered(m, which, "ring1")
+        ring2 = registered(m, ring1, "ring2")
+        sizes, starts = [ring.size for ring in rings], [ring.start for ring in rings]
+        offset = self._looked_up(m, "offset", [access.offset % access.ring.size for access in accesses])
+        depth = self._looked_up(m, "depth", [access.depth for access in accesses])
+        lag = self._looked_up(m, "lag", [access.lag for access in accesses])
+        least = registered(m, self._looked_up(m, "least1", [access.least for access in accesses]), "least2")
+
+        def wrapped(place: Value, ring: Value) -> Value:
+            beyond = place - pick(ring, sizes)
+            return Mux(beyond < 0, place, beyond)[: max(sizes).bit_length()]
+
+        newest = registered(m, wrapped(registered(m, pick(which, heads), "head") + offset, ring1), "newest")
+        runs = registered(m, pick(which, ages), "age") - lag
+        limit = registered(m, Mux(runs < depth, runs, depth), "limit")
+        loads = registered(m, depth != 0, "loads")
+        address = pick(ring2, starts) + wrapped(newest + Mux(loads, self.ago[:-1], 0), ring2)
+        bits = max(ring.start + ring.size - 1 for ring in rings).bit_length()
+        return registered(m, address[:bits], "address"), registered(m, (self.ago >= least) & (self.ago < limit), "kept")
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # The deepest rings go first, so that each starts at a multiple of its depth.
-        bases, words = [0] * len(self._depths), 0
-        for port in sorted(range(len(bases)), key=lambda port: -self._depths[port]):
-            bases[port], words = words, words + self._depths[port]
-        base = Array(Const(value, range(words)) for value in bases)
-        mask = Array(Const(depth - 1, self._span) for depth in self._depths)
-        m.submodules.memory = memory = Memory(shape=self.stored.shape(), depth=words, init=[])
-        read, write = memory.read_port(), memory.write_port()
-
-        head, wrapped = Signal(self._span), Signal()
-        with m.If(self.advance):
-            m.d.sync += [head.eq(head + 1), wrapped.eq(wrapped | head.all())]
-
-        # Reset does not clear the memory, so what was never written since then reads as zero.
-        written = registered(m, wrapped | ((self.ago & mask[self.load_port]) <= head), "written")
-        address = base[self.load_port] | ((head - self.ago)[: len(head)] & mask[self.load_port])
-        m.d.comb += [
-            read.addr.eq(registered(m, address, "address")),
-            self.loaded.eq(registered(m, Mux(registered(m, written, "was_written"), read.data, 0), "word")),
-            write.addr.eq(base[self.store_port] | (head & mask[self.store_port])),
-            write.data.eq(self.stored),
-            write.en.eq(self.stores),
-        ]
+        address, kept = self._address(m)
+        kinds = list(dict.fromkeys((access.ring.wide, access.form) for access in self._accesses))
+        numbers = [kinds.index((access.ring.wide, access.form)) for access in self._accesses]
+        kind = delays(m, pick(self.access, numbers), 7, "kind")
+        stored_at = delays(m, address, 5, "address")[-1]
+        stored = [self.stored[form.shift : form.shift + form.bits] for _, form in kinds]
+        word = registered(m, pick(kind[7], stored), "word")
+        was_kept = registered(m, kept, "was_kept")
+        loaded = {}
+        for wide in sorted({ring.wide for ring in self._rings}):
+            bits = max(form.bits for its, form in kinds if its == wide)
+            depth = sum(ring.size for ring in self._rings if ring.wide == wide)
+            memory = Memory(shape=bits, depth=depth, init=[], attrs={"no_rw_check": 1})
+            m.submodules["wide" if wide else "narrow"] = memory
+            read, write = memory.read_port(), memory.write_port()
+            stores = self.stores & pick(kind[7], [int(its == wide) for its, _ in kinds])
+            m.d.comb += [read.addr.eq(address), write.addr.eq(stored_at), write.data.eq(word)]
+            m.d.comb += write.en.eq(registered(m, stores, f"stores{bits}"))
+            loaded[wide] = registered(m, Mux(was_kept, read.data, 0), f"loaded{bits}")
+        words = [loaded[wide][: form.bits].as_signed().shift_left(form.shift) for wide, form in kinds]
+        m.d.comb += self.loaded.eq(pick(kind[5], words))
         return m

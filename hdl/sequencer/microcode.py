@@ -1,60 +1,103 @@
-"""A schedule as the contents of the sequencer's two memories."""
+"""A folding as the contents of each datapath's memories."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
-from amaranth.lib import data
+from ...golden.program.steps import Op
+from .folding import Folding
+from .job import Job
+from .rings import Access, Ring, lay_out
+from .schedule import Schedule
+from .words import Words
 
-from ...golden.program import Equations
-from ...golden.program.steps import ONE, Op
-from .datapath import CONTROL, control
-from .schedule import schedule
+IDLE, RECEIVES, FIRST_CONTEXT = range(3)
+"""Whose a clock is: nobody's, the inbox's alone, or a context's."""
 
-OPERANDS = ("a", "b", "c", "result")
+Instruction = dict[str, int]
+_Item = TypeVar("_Item")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Microcode:
-    """An instruction for each clock and an idle one to rest on, and the register file as it is at power-up."""
+    """What one datapath does.
 
-    instruction: data.StructLayout
-    instructions: list[dict[str, Any]]
-    words: list[int]
-    parameter_address: int
+    A context is a program, and how many ticks ago the run started. `owners` says whose each clock of the frame is.
+    `instructions` begins with one for each clock of the programs that run on every tick. Each other program has a
+    stream there, whose last instruction is an idle one to rest on.
+    An instruction names one of `inputs` or `accesses` in its field `a`. It counts `outputs` and `sources` from 1.
+    """
+
+    places: Words
+    rings: list[Ring]
+    accesses: list[Access]
+    owners: list[int] = field(default_factory=list)
+    instructions: list[Instruction] = field(default_factory=list)
+    streams: dict[Job, range] = field(default_factory=dict)
+    contexts: list[tuple[Job, int]] = field(default_factory=list)
+    inputs: list[tuple[Job, str]] = field(default_factory=list)
+    outputs: list[tuple[Job, str]] = field(default_factory=list)
+    sources: list[int] = field(default_factory=list)
+
+    @property
+    def words(self) -> list[int]:
+        return self.places.initial
+
+    @property
+    def inbox(self) -> int:
+        return self.places.inbox
 
 
-def assemble(equations: Equations) -> Microcode:
-    plan = schedule(equations)
-    words = [0] * (max(plan.addresses.values()) + 1)
-    for value, slot in equations.constants.items():
-        words[plan.addresses[slot]] = round(value * ONE)
-    outputs = {slot: number for number, (slot, _) in enumerate(equations.outputs.values(), 1)}
+def _number(items: list[_Item], item: _Item) -> int:
+    if item not in items:
+        items.append(item)
+    return items.index(item)
 
-    operand = data.StructLayout({"address": range(len(words)), "swaps": 1})
-    instruction = data.StructLayout(
-        {
-            "control": CONTROL,
-            **dict.fromkeys(OPERANDS, operand),
-            "port": range(max(len(equations.inputs), len(equations.depths))),
-            "output": range(len(outputs) + 1),
-            **dict.fromkeys(("reads", "stores", "writes"), 1),
-        }
-    )
-    instructions: list[dict[str, Any]] = []
-    for step in [*plan.issue, None]:
-        if step is None:
-            instructions.append({})
-            continue
-        addresses = {name: plan.addresses[getattr(step, name)] for name in OPERANDS}
-        instructions.append(
-            {
-                "control": control(step.op),
-                **{name: {"address": at, "swaps": at < plan.state_words} for name, at in addresses.items()},
-                "port": step.port,
-                "output": outputs.get(step.result, 0),
-                "reads": step.op == Op.READ,
-                "stores": step.op == Op.STORE,
-                "writes": 1,
-            }
-        )
-    return Microcode(instruction, instructions, words, plan.state_words)
+
+def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None) -> Instruction:
+    job, task = plan.job, plan.tasks[index]
+    made = {"op": int(task.op), "result": code.places.own.get((job, index), code.places.unused)}
+    for name, operand in zip("abc", task.operands, strict=True):
+        made[name], made[f"{name}_sent"] = code.places.find(job, operand)
+    if task.op == Op.READ:
+        made["a"] = _number(code.inputs, (job, list(job.equations.inputs)[task.port]))
+    if access is not None:
+        made["a"] = access
+    if task.output:
+        made["output"] = _number(code.outputs, (job, task.output)) + 1
+    return made
+
+
+def _assemble(folding: Folding, number: int) -> Microcode:
+    rings, accesses = lay_out(folding, number)
+    code = Microcode(Words(folding, number), rings, list(dict.fromkeys(accesses.values())))
+    frame = folding.jobs[0].frame
+    code.owners = [IDLE] * frame
+    # An idle instruction compares, which cannot overflow.
+    idle = {"op": int(Op.ABOVE), "result": code.places.unused}
+    streams: dict[Any, dict[int, Instruction]] = defaultdict(lambda: defaultdict(lambda: dict(idle)))
+    for job, plan in folding.schedules.items():
+        for index, clock in plan.clock.items():
+            at = (job.first_clock + clock) % frame
+            stream, place = (None, at) if job.every_tick else (job, clock)
+            if plan.datapath[index] == number:
+                access = code.accesses.index(accesses[job, index]) if (job, index) in accesses else None
+                streams[stream][place] |= _instruction(code, plan, index, access)
+                if job.every_tick:
+                    code.owners[at] = FIRST_CONTEXT + _number(code.contexts, (job, clock // frame))
+            elif (job, index) in code.places.sent:
+                source = _number(code.sources, plan.datapath[index]) + 1
+                streams[stream][place] |= {"source": source, "received": code.places.sent[job, index]}
+                code.owners[at] = code.owners[at] or RECEIVES
+    code.instructions = [instruction for _, instruction in sorted(streams[None].items())]
+    for job, grant in folding.frames[number].grants.items():
+        owner, first = FIRST_CONTEXT + _number(code.contexts, (job, 0)), len(code.instructions)
+        code.owners = [owner if grant >> at & 1 else other for at, other in enumerate(code.owners)]
+        clocks = (clock for clock in range(max(streams[job]) + 1) if grant >> (job.first_clock + clock) % frame & 1)
+        code.instructions += [*(streams[job][clock] for clock in clocks), idle]
+        code.streams[job] = range(first, len(code.instructions))
+    return code
+
+
+def assemble(folding: Folding) -> list[Microcode]:
+    return [_assemble(folding, number) for number in range(len(folding.frames))]

@@ -1,88 +1,167 @@
-"""Gives each step of a program its clock, and each slot its address."""
+"""Gives each task of one program a datapath and a clock, among those that other programs have left.
 
-import heapq
-from collections import defaultdict
-from dataclasses import dataclass
+A set of clocks is an integer, with a bit for each from the program's start. A result stays on its own datapath, and
+another may take it into its inbox as it appears: one word a clock.
+"""
 
-from ...golden.program import Equations
-from ...golden.program.steps import Op, Step
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
-RESULT_CLOCKS = 7
-"""A step may use the result of one that was issued this many clocks before."""
+from ...golden.program.steps import Op
+from .job import Job
+from .tasks import RESULT_CLOCKS, Kind, Operand, Task, copy_of
+
+_CROSSING_COST = 3
+"""In clocks. It keeps a chain of steps on one datapath, and the inboxes small."""
+_RETRIES = 12
 
 
-@dataclass(frozen=True)
+class Room(NamedTuple):
+    """The clocks at which a datapath can issue a step, and at which its inbox can take a word."""
+
+    issues: int
+    inbox: int
+
+
+class _NoRoomError(Exception):
+    pass
+
+
+def _first(clocks: int, earliest: int) -> int | None:
+    later = clocks >> earliest
+    return earliest + (later & -later).bit_length() - 1 if later else None
+
+
 class Schedule:
-    """`issue` has a step, or None, for each clock.
+    """`datapath` and `clock` go by task. `sent` has (task, datapath) for each result that goes to an inbox."""
 
-    A state has two words, at an even address for its old value and the next for its new one. They swap at each tick,
-    so that the old value can be read at any time. These pairs fill the addresses from 0 to `state_words`; then come
-    the parameters, the constants and the working words.
-    """
+    def __init__(self, job: Job, tasks: list[Task], rooms: Mapping[int, Room]) -> None:
+        self.job, self.tasks = job, [replace(task, operands=list(task.operands)) for task in tasks]
+        self.datapath: dict[int, int] = {}
+        self.clock: dict[int, int] = {}
+        self.sent: set[tuple[int, int]] = set()
+        self._issues = {number: room.issues for number, room in rooms.items()}
+        self._inbox = {number: room.inbox for number, room in rooms.items()}
+        self._period = job.frame if job.every_tick else job.window
+        self._repeats = sum(1 << run * self._period for run in range(job.overlap))
+        self._histories: dict[int, int] = {}
+        self._relays: dict[int, int] = {}
 
-    issue: list[Step | None]
-    addresses: dict[int, int]
-    state_words: int
+    def _taken(self, clock: int) -> int:
+        return self._repeats << clock % self._period
 
+    def _send(self, index: int, datapath: int) -> None:
+        self.sent.add((index, datapath))
+        self._inbox[datapath] &= ~self._taken(self.clock[index])
 
-def _waits(steps: list[Step]) -> list[dict[int, int]]:
-    """For each step, the earlier steps that it must follow, and by how many clocks."""
-    makers = {step.result: index for index, step in enumerate(steps)}
-    uses: dict[int, list[int]] = defaultdict(list)
-    waits = []
-    for index, step in enumerate(steps):
-        wait = {makers[slot]: RESULT_CLOCKS for slot in (step.a, step.b, step.c) if slot in makers}
-        if step.op in (Op.LOAD, Op.STORE):
-            for other in uses[step.port]:
-                if Op.STORE in (step.op, steps[other].op):
-                    wait.setdefault(other, RESULT_CLOCKS if step.op == Op.LOAD else 1)
-            uses[step.port].append(index)
-        waits.append(wait)
-    return waits
+    def _has(self, index: int, datapath: int) -> bool:
+        return self.datapath[index] == datapath or (index, datapath) in self.sent
 
+    def _can_send(self, index: int, datapath: int) -> bool:
+        return bool(self._inbox[datapath] >> self.clock[index] & 1)
 
-def _order(steps: list[Step]) -> list[Step | None]:
-    """List scheduling: of the steps that are ready, the one with the longest chain behind it goes first."""
-    waits = _waits(steps)
-    followers: list[list[int]] = [[] for _ in steps]
-    chain = [0] * len(steps)
-    for index in reversed(range(len(steps))):
-        for earlier, clocks in waits[index].items():
-            chain[earlier] = max(chain[earlier], chain[index] + clocks)
-            followers[earlier].append(index)
-    clock_of: dict[int, int] = {}
-    earliest = {index: 0 for index, wait in enumerate(waits) if not wait}
-    issue: list[Step | None] = []
-    while earliest:
-        ready = [index for index, clock in earliest.items() if clock <= len(issue)]
-        if not ready:
-            issue.append(None)
-            continue
-        chosen = max(ready, key=lambda index: (chain[index], -index))
-        del earliest[chosen]
-        clock_of[chosen] = len(issue)
-        issue.append(steps[chosen])
-        for index in followers[chosen]:
-            if all(earlier in clock_of for earlier in waits[index]):
-                earliest[index] = max(clock_of[earlier] + clocks for earlier, clocks in waits[index].items())
-    return issue
+    def _free(self, datapath: int, earliest: int, receivers: set[int]) -> int | None:
+        clocks = self._issues[datapath]
+        for other in receivers - {datapath}:
+            clocks &= self._inbox[other]
+        return _first(clocks, earliest)
 
+    def _issue(self, index: int, datapath: int, clock: int, receivers: set[int]) -> None:
+        self.datapath[index], self.clock[index] = datapath, clock
+        self._issues[datapath] &= ~self._taken(clock)
+        for other in receivers - {datapath}:
+            self._send(index, other)
 
-def schedule(equations: Equations) -> Schedule:
-    issue = _order(equations.steps)
-    fixed = [slot for pair in equations.states.items() for slot in pair]
-    fixed += [*range(len(equations.parameters)), *equations.constants.values()]
-    addresses = {slot: address for address, slot in enumerate(fixed)}
+    def _relay(self, index: int, earliest: int, receiver: int) -> int:
+        """A copy of a result that would be overwritten before its use, or that found the inbox busy."""
+        home, made = self.datapath[index], self.clock[index]
+        clock = self._free(home, max(earliest, made + RESULT_CLOCKS), {receiver})
+        if clock is None or clock > min(made + self._period, max(task.deadline for task in self.tasks)):
+            raise _NoRoomError
+        self.tasks.append(copy_of(Operand(Kind.RESULT, index)))
+        self._relays[index] = len(self.tasks) - 1
+        self._issue(self._relays[index], home, clock, {receiver})
+        return self._relays[index]
 
-    last_read = {slot: clock for clock, step in enumerate(issue) if step for slot in (step.a, step.b, step.c)}
-    words = len(fixed)
-    in_use: list[tuple[int, int]] = []
-    for clock, step in enumerate(issue):
-        if step and step.result not in addresses:
-            # A word is free again from its last read on, since a result lands some clocks after its step is issued.
-            if in_use and in_use[0][0] <= clock:
-                addresses[step.result] = heapq.heappop(in_use)[1]
+    def _earliest(self, task: Task, datapath: int) -> tuple[int, int]:
+        """The first clock at which its operands can be there, and how many must be sent for."""
+        earliest = max([task.release, *(self.clock[other] + clocks for other, clocks in task.after.items())])
+        crossings = 0
+        for kind, number in task.operands:
+            if kind is Kind.RESULT:
+                ready = self.clock[number] + RESULT_CLOCKS + (self.datapath[number] != datapath)
+                if not self._has(number, datapath):
+                    crossings += 1
+                    ready += 0 if self._can_send(number, datapath) else RESULT_CLOCKS
+                earliest = max(earliest, ready)
+        return earliest, crossings
+
+    def _gather(self, task: Task, datapath: int, clock: int) -> bool:
+        """Brings its operands to the datapath. False if one had to be copied, which may put the task off."""
+        for place, (kind, number) in enumerate(task.operands):
+            if kind is not Kind.RESULT:
+                continue
+            if clock > self.clock[number] + self._period:
+                half_way = self.clock[number] + self._period // 2
+                copy = self._relays.get(number) or self._relay(number, half_way, datapath)
+            elif self._has(number, datapath):
+                continue
+            elif self._can_send(number, datapath):
+                self._send(number, datapath)
+                continue
             else:
-                addresses[step.result], words = words, words + 1
-            heapq.heappush(in_use, (last_read.get(step.result, clock), addresses[step.result]))
-    return Schedule(issue, addresses, 2 * len(equations.states))
+                copy = self._relay(number, 0, datapath)
+            task.operands[place] = Operand(kind, copy)
+            return False
+        return True
+
+    def place(self, index: int) -> None:
+        task = self.tasks[index]
+        uses_history = task.op in (Op.LOAD, Op.STORE)
+        receivers = {self.datapath[reader] for reader in task.feeds} if task.is_state else set()
+        allowed = [self._histories[task.port]] if uses_history and task.port in self._histories else list(self._issues)
+        while True:
+            choices = []
+            for order, datapath in enumerate(allowed):
+                earliest, crossings = self._earliest(task, datapath)
+                clock = self._free(datapath, earliest, receivers)
+                if clock is not None and clock <= task.deadline:
+                    cost = clock + _CROSSING_COST * (crossings + len(receivers - {datapath}))
+                    choices.append((cost, order, datapath, clock))
+            if not choices:
+                raise _NoRoomError
+            *_, datapath, clock = min(choices)
+            if self._gather(task, datapath, clock):
+                break
+            allowed = [datapath]
+        self._issue(index, datapath, clock, receivers)
+        if uses_history:
+            self._histories[task.port] = datapath
+
+    def too_early(self) -> dict[int, int]:
+        """The tasks that would read what the run before has yet to leave, and when they may."""
+        found = {}
+        for index, task in enumerate(self.tasks):
+            for reader in task.feeds:
+                ready = self.clock[index] + RESULT_CLOCKS + 1 - self._period
+                if self.clock[reader] < ready:
+                    found[reader] = max(ready, found.get(reader, 0))
+        return found
+
+
+def schedule(job: Job, tasks: list[Task], order: list[int], rooms: Mapping[int, Room]) -> Schedule | None:
+    """Each task in turn goes where it can be issued soonest. None if one would be late."""
+    tasks = list(tasks)
+    for attempt in range(_RETRIES):
+        plan = Schedule(job, tasks, rooms)
+        try:
+            for index in order:
+                plan.place(index)
+        except _NoRoomError:
+            return None
+        if not (early := plan.too_early()):
+            return plan
+        for index, release in early.items():
+            tasks[index] = replace(tasks[index], release=min(release + 2 * attempt, tasks[index].deadline))
+    return None

@@ -1,144 +1,142 @@
-"""Issues a program's microcode once a tick, and publishes its outputs."""
+"""One datapath with its microcode, its words and its histories."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from amaranth import Array, Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import wiring
+from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value, signed
 from amaranth.lib.memory import Memory
-from amaranth.lib.wiring import In, Out
 
-from ...golden.formats import CLOCKS_PER_SAMPLE, Design
-from ...golden.program import Program
-from ...golden.program.steps import FLAG, FRACTION_BITS, WORD_BITS, Format
-from ..arithmetic import fits, narrow, saturate
-from ..stage import WRITE, layout, registered, tick
-from ..timing import answer_after, page_write
-from .datapath import Datapath
+from ...golden.program.steps import FLAG, FRACTION_BITS, WORD_BITS, Format, Op
+from ..stage import registered
+from .datapath import CONTROL, Datapath, control
+from .fetch import FIELDS, Fetch
 from .history import Histories
-from .microcode import OPERANDS, assemble
+from .job import Job
+from .microcode import FIRST_CONTEXT, Microcode
+from .tables import delays, pick
 
-OVERHEAD_CLOCKS = 10
-"""From the starting strobe to the first issue, and from the last issue until its output can be published."""
+
+def _limits(form: Format | None) -> tuple[int, int, int]:
+    """What rounds a word to the format, and the least and the greatest that it holds, in the word's own units."""
+    if form is None or form == FLAG:
+        return 0, -1 << WORD_BITS - 1, (1 << WORD_BITS - 1) - 1
+    span = 1 << form.bits - 1 + form.shift
+    return 1 << form.shift >> 1, -span, span - 1
 
 
-class Sequencer(wiring.Component):
-    """Computes `Evaluator.process`. The payload of `result` stands until the next one.
+class Sequencer(Elaboratable):
+    """A step takes these clocks: 0 register file read, 1 operands, 2 to 5 datapath, 6 write back and round, 7 output.
 
-    A step takes these clocks: 0 register file read, 1 operands, 2 to 5 datapath, 6 write back and round, 7 output.
+    `Datapaths` drives `fetch`, `turns` (a bit a ring, beside `fetch.position`), `sources` and the writes of parameters.
+    `result` counts if `made`. `spills` has a bit for each context, set at clock 7 of a step that saturated.
     """
 
-    def __init__(self, program: Program, design: Design) -> None:
-        self._program, self._equations = program, program.equations(design)
-        self._code = assemble(self._equations)
-        self.clocks = len(self._code.instructions) - 1 + OVERHEAD_CLOCKS
-        if self.clocks > (program.latency - 1) * CLOCKS_PER_SAMPLE:
-            raise ValueError(f"{program.name} takes {self.clocks} clocks, more than {program.latency} samples give")
-        super().__init__(
-            {
-                "strobe": In(1),
-                "write": In(WRITE),
-                "start": In(tick(layout(program.input_fields(design)))),
-                "result": Out(tick(layout(program.output_fields(design)))),
-            }
-        )
+    def __init__(self, code: Microcode, work: Mapping[Job, Any], outputs: Mapping[tuple[Job, str], Signal]) -> None:
+        self.code, self._work, self._outputs = code, work, outputs
+        self.fetch = Fetch(code)
+        self.turns, self.spills = Signal(len(code.rings)), Signal(len(code.contexts))
+        self.result, self.made = Signal(signed(WORD_BITS)), Signal()
+        self.sources: list[Sequencer] = []
+        self.loads, self.parameter, self.word = Signal(), Signal(range(len(code.words))), Signal(WORD_BITS)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        begins = self.strobe & self.start.valid
-        ends = answer_after(m, self.strobe, self.start.valid, self.result.valid, self._program.latency)
-        inputs = Signal.like(self.start.payload, reset_less=True)
-        with m.If(begins):
-            m.d.sync += inputs.eq(self.start.payload)
-        swapped, warm = Signal(), Signal()
-        with m.If(ends):
-            m.d.sync += [swapped.eq(~swapped), warm.eq(1)]
-
-        stages = self._fetch(m, begins, swapped, warm)
+        m.submodules.fetch = fetch = self.fetch
         m.submodules.datapath = datapath = Datapath()
-        self._register_file(m, stages, inputs, datapath)
+        clocks = {"op": 6, "result": 6, "output": 7, "source": 6, "received": 7, "a_sent": 1, "b_sent": 1, "c_sent": 1}
+        step = {name: delays(m, fetch.instruction[name], clocks.get(name, 0) + 1, name)[1:] for name in FIELDS}
+        step |= {name: delays(m, getattr(fetch, name), 8, name)[1:] for name in ("owner", "issued", "live")}
+        decoded = pick(step["op"][1], [CONTROL.const(control(op)).as_bits() for op in Op])
+        m.d.comb += [
+            datapath.control.eq(registered(m, decoded, "control")),
+            self.result.eq(datapath.result),
+            self.made.eq(step["live"][6]),
+        ]
+        self._operands(m, step, datapath)
+        narrowed, clipped = self._narrowed(m, step, datapath.result)
+        with m.If(step["live"][7]), m.Switch(step["output"][7]):
+            for number, (job, name) in enumerate(self.code.outputs, 1):
+                with m.Case(number):
+                    m.d.sync += self._outputs[job, name].eq(narrowed[job.equations.outputs[name][1].shift :])
+        spills = step["live"][7] & (registered(m, datapath.overflow, "overflow") | clipped)
+        m.d.comb += self.spills.eq(Mux(spills, 1 << step["owner"][7], 0)[FIRST_CONTEXT:])
 
-        formats = {form for _, form in self._equations.outputs.values()} - {FLAG}
-        formats |= {self._equations.history_format} if self._equations.depths else set()
-        rounded = {
-            form: registered(m, narrow(datapath.result, form.shift), f"rounded{form.bits}_{form.fraction}")
-            for form in sorted(formats)
-        }
-        rounded[FLAG] = registered(m, datapath.result[FRACTION_BITS], "flag")
-        outputs = Signal.like(self.result.payload, reset_less=True)
-        clipped = [self._histories(m, stages, ends, datapath, rounded)] if self._equations.depths else []
-        for number, (name, (_, form)) in enumerate(self._equations.outputs.items(), 1):
-            chosen = registered(m, stages[6].output == number, f"{name}_chosen")
-            with m.If(chosen):
-                m.d.sync += outputs[name].eq(saturate(rounded[form], form.bits))
-            clipped += [] if form == FLAG else [chosen & ~fits(rounded[form], form.bits)]
-        overflow = Signal()
-        m.d.sync += overflow.eq(~begins & (overflow | Cat(datapath.overflow & stages[6].writes, *clipped).any()))
-
-        with m.If(ends):
-            m.d.sync += [self.result.payload.eq(outputs), self.result.payload.overflow.eq(overflow)]
+        if self.code.rings:
+            m.submodules.histories = histories = Histories(self.code.rings, self.code.accesses, len(narrowed))
+            m.d.comb += [
+                histories.turns.eq(delays(m, self.turns, 3, "turns")[-1]),
+                histories.access.eq(step["a"][0]),
+                histories.ago.eq(datapath.c[FRACTION_BITS:]),
+                datapath.loaded.eq(histories.loaded),
+                histories.stores.eq(registered(m, step["live"][6] & (step["op"][6] == Op.STORE), "stores")),
+                histories.stored.eq(narrowed),
+            ]
         return m
 
-    def _fetch(self, m: Module, begins: Value, swapped: Value, warm: Value) -> list[Any]:
-        """The instruction at each clock of the pipeline. From here on, `swaps` marks a state that is still zero."""
-        code = self._code
-        m.submodules.microcode = rom = Memory(
-            shape=code.instruction, depth=len(code.instructions), init=code.instructions, attrs={"ram_style": "block"}
-        )
-        fetch = rom.read_port()
-        rest = len(code.instructions) - 1
-        counter = Signal(range(rest + 1), init=rest)
-        m.d.sync += counter.eq(Mux(begins, 0, counter + (counter != rest)))
-        m.d.comb += fetch.addr.eq(counter)
-
-        stages = [Signal(code.instruction, name=f"stage{clock}", reset_less=True) for clock in range(8)]
-        m.d.sync += [later.eq(earlier) for earlier, later in zip([fetch.data, *stages], stages, strict=False)]
-        for name in OPERANDS:
-            operand = fetch.data[name]
-            m.d.sync += [
-                stages[0][name].address[0].eq(operand.address[0] ^ (operand.swaps & swapped)),
-                stages[0][name].swaps.eq(operand.swaps & ~operand.address[0] & ~warm),
-            ]
-        return stages
-
-    def _register_file(self, m: Module, stages: list[Any], inputs: Any, datapath: Datapath) -> None:
-        words = self._code.words
+    def _operands(self, m: Module, step: dict[str, list[Value]], datapath: Datapath) -> None:
+        """The states are cleared after a reset, a word a clock, before the first step is issued."""
+        code = self.code
+        cleared = Signal(range(code.places.states + 1))
+        clears = Signal(init=code.places.states > 0)
+        with m.If(clears & ~self.loads):
+            m.d.sync += [cleared.eq(cleared + 1), clears.eq(cleared != max(code.places.states - 1, 0))]
         m.submodules.words = file = Memory(
-            shape=signed(WORD_BITS), depth=len(words), init=words, attrs={"ram_style": "block", "no_rw_check": 1}
+            shape=signed(WORD_BITS), depth=len(code.words), init=code.words, attrs={"no_rw_check": 1}
         )
-        forms = self._equations.inputs.values()
-        ports = Array(
-            inputs[name].shift_left(form.shift) for (name, _), form in zip(inputs.shape(), forms, strict=True)
-        )
-        given = registered(m, Mux(stages[0].reads, ports[stages[0].port], 0), "given")
+        write = file.write_port()
+        m.d.comb += [
+            write.en.eq(self.loads | clears | self.made),
+            write.addr.eq(Mux(self.loads, self.parameter, Mux(clears, cleared, step["result"][6]))),
+            write.data.eq(Mux(self.loads, self.word, Mux(clears, 0, self.result))),
+        ]
+        inbox = self._inbox(m, step, clears, cleared) if code.inbox else None
         for name in "abc":
             read = file.read_port()
-            m.d.comb += read.addr.eq(stages[0][name].address)
-            word = Mux(stages[1][name].swaps, 0, read.data)
-            # A step that reads an input has zero as its operand a.
-            m.d.comb += getattr(datapath, name).eq(registered(m, word | given if name == "a" else word, name))
-        m.d.comb += datapath.control.eq(stages[2].control)
+            m.d.comb += read.addr.eq(step[name][0])
+            word = read.data
+            if inbox is not None:
+                sent = inbox.read_port()
+                m.d.comb += sent.addr.eq(step[name][0])
+                word = Mux(step[f"{name}_sent"][1], sent.data, word)
+            if name == "a" and code.inputs:
+                given = registered(m, pick(step["a"][0], [self._input(*each) for each in code.inputs]), "given")
+                word = Mux(registered(m, step["op"][0] == Op.READ, "reads"), given, word)
+            m.d.comb += getattr(datapath, name).eq(registered(m, word[:WORD_BITS], f"operand_{name}"))
 
-        write = file.write_port()
-        loads, offset, word = page_write(m, self.write, self._program.page)
-        m.d.comb += [
-            write.en.eq(loads | stages[6].writes),
-            write.addr.eq(Mux(loads, offset + self._code.parameter_address, stages[6].result.address)),
-            write.data.eq(Mux(loads, word, datapath.result)),
-        ]
+    def _input(self, job: Job, name: str) -> Value:
+        word: Value = self._work[job].inputs[name.replace(".", "_")]
+        return word.shift_left(job.equations.inputs[name].shift)
 
-    def _histories(
-        self, m: Module, stages: list[Any], ends: Value, datapath: Datapath, rounded: dict[Format, Signal]
-    ) -> Value:
-        """Gives whether a stored word saturated."""
-        form = self._equations.history_format
-        m.submodules.histories = histories = Histories(self._equations.depths, form.bits)
+    def _inbox(self, m: Module, step: dict[str, list[Value]], clears: Value, cleared: Value) -> Memory:
+        inbox = Memory(shape=signed(WORD_BITS), depth=self.code.inbox, init=[], attrs={"no_rw_check": 1})
+        m.submodules.inbox = inbox
+        write, source = inbox.write_port(), step["source"][6]
+        takes = step["issued"][6] & pick(source, [0, *(other.made for other in self.sources)])
+        word = pick(source, [0, *(other.result for other in self.sources)])
         m.d.comb += [
-            histories.advance.eq(ends),
-            histories.load_port.eq(stages[2].port),
-            histories.ago.eq(datapath.c[FRACTION_BITS:]),
-            datapath.loaded.eq(histories.loaded.shift_left(form.shift)),
-            histories.stores.eq(stages[7].stores),
-            histories.store_port.eq(stages[7].port),
-            histories.stored.eq(saturate(rounded[form], form.bits)),
+            write.en.eq(clears | registered(m, takes, "takes")),
+            write.addr.eq(Mux(clears, cleared, step["received"][7])),
+            write.data.eq(Mux(clears, 0, registered(m, word, "taken"))),
         ]
-        return stages[7].stores & ~fits(rounded[form], form.bits)
+        return inbox
+
+    def _narrowed(self, m: Module, step: dict[str, list[Value]], result: Value) -> tuple[Value, Value]:
+        """The result at clock 7, rounded and saturated for its output or its history, and whether it saturated."""
+        code = self.code
+        written = [None, *(job.equations.outputs[name][1] for job, name in code.outputs)]
+        stored = [access.form for access in code.accesses]
+        forms = list(dict.fromkeys(map(_limits, [*written, *stored])))
+        number = pick(step["output"][0], [forms.index(_limits(form)) for form in written])
+        if stored:
+            kept = pick(step["a"][0], [forms.index(_limits(form)) for form in stored])
+            number = Mux(step["op"][0] == Op.STORE, kept, number)
+        form = delays(m, number, 7, "form")
+        half = registered(m, pick(form[5], [half for half, _, _ in forms]), "half")
+        rounded = registered(m, result + half, "rounded")
+        bits = max(len(rounded), *(most.bit_length() + 1 for _, _, most in forms))
+        # The bits from the format's sign up must all agree.
+        high = registered(m, pick(form[6], [least % (1 << bits) for _, least, _ in forms]), "high")
+        negative = rounded[-1].replicate(bits)
+        extended = Cat(rounded, negative)[:bits]
+        clipped = ((extended ^ negative) & high).any()
+        return Mux(clipped, ~high ^ negative, extended)[:bits], clipped

@@ -163,6 +163,8 @@ RACKS = Racks(
 
 ELSEWHERE = {
     "Clock": "test_clock.test_lock_holdover_and_jumps_with_a_short_second",
+    "Datapaths": "sequencer.test_programs.test_every_operation_equals_plain_integers",
+    "ProgramStage": "sequencer.test_programs.test_every_operation_equals_plain_integers",
     "LinkReceiver": "test_link.test_receiver",
     "LinkSender": "test_link.test_sender",
     "Log": "test_log.test_log",
@@ -176,10 +178,9 @@ def test_every_word_equals_the_golden_model(name):
 
 
 def test_every_stage_of_the_core_has_a_bench():
-    programs = importlib.import_module("tests.hdl.sequencer.test_programs").BENCHES
     for name, stage in stages(DESIGN).items():
         kind = type(unbuilt(stage)).__name__
-        if f"{name}-{label(DESIGN)}" not in BENCHES | programs:
+        if f"{name}-{label(DESIGN)}" not in BENCHES:
             assert kind in ELSEWHERE, f"the stage {name} has no bench"
             path, _, test = ELSEWHERE[kind].rpartition(".")
             module = importlib.import_module(f"tests.hdl.{path}")
