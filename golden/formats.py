@@ -11,6 +11,8 @@ from .errors import InputError
 
 SAMPLE_RATE_HZ = 1_000_000
 CLOCKS_PER_SAMPLE = 4
+"""The fewest that a core can do with."""
+MOST_CLOCKS_PER_SAMPLE = 1000
 
 WORD_LENGTHS = range(10, 19)
 """A shorter word cannot hold a converter's offset, and a longer one does not fit a multiplier of 18 by 18 bits."""
@@ -57,3 +59,10 @@ class Design:
 def saturate(words: Words, bits: int) -> Words:
     """Clip to a signed word."""
     return np.clip(words, -(1 << bits - 1), (1 << bits - 1) - 1)
+
+
+def check_clocks(clocks_per_sample: int, most: int = MOST_CLOCKS_PER_SAMPLE) -> None:
+    if not isinstance(clocks_per_sample, int) or not CLOCKS_PER_SAMPLE <= clocks_per_sample <= most:
+        raise InputError(
+            f"clocks_per_sample is {clocks_per_sample!r}; it must be a whole number from {CLOCKS_PER_SAMPLE} to {most}"
+        )

@@ -40,7 +40,7 @@ def sample_layout(design: Design) -> data.StructLayout:
 def core_signature(design: Design) -> wiring.Signature:
     """Members:
 
-    sample: at most once in CLOCKS_PER_SAMPLE clocks, and as slowly as you like.
+    sample: at most once in the core's `clocks_per_sample`, and as slowly as you like.
     result: one for each sample. Its payload holds until the next, and is all zero without valid settings.
     write: a register write, on any clock. Each stops the core and clears it, until the last of a whole image.
     events, fronts, phasors: the logs. An entry can be read within 8 clocks of the result of the sample that made it.

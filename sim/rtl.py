@@ -92,7 +92,7 @@ class Simulation:
         return results, logs, lost
 
 
-def core_verilog(design: Design, mark_ports: bool = False) -> str:
+def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> str:
     """From the cache, unless `golden`, `hdl` or the design have changed."""
     if not design.rounds:
         raise InputError("gateware cannot be built from a design that does not round; use the float engine")
@@ -100,11 +100,12 @@ def core_verilog(design: Design, mark_ports: bool = False) -> str:
     def make() -> Any:
         from ..hdl.core import Core
 
-        return Core(design)
+        return Core(design, clocks_per_sample=clocks_per_sample)
 
     from .. import hdl
 
-    return cached_verilog(make, [Path(formats.__file__).parent, Path(hdl.__file__).parent], design, mark_ports)
+    sources = Path(formats.__file__).parent, Path(hdl.__file__).parent
+    return cached_verilog(make, sources, (design, clocks_per_sample), mark_ports)
 
 
 @cache

@@ -16,8 +16,8 @@ CALLS = {
     "accuracy": "(record=None, settings=None, *, remote=None, rate_hz=None, from_s=None, to_s=None, design=None, "
     "bits=(10, 12, 14, 16, 18), cost=True, report=None)",
     "build": "(*, board='ulx3s', adc='ad7381', settings=None, end=0, out='build', program=False, clock_mhz=None, "
-    "seed=1)",
-    "export": "(out, settings=None, end=0, *, kernel=None)",
+    "seed=1, clocks_per_sample=None)",
+    "export": "(out, settings=None, end=0, *, kernel=None, clocks_per_sample=4)",
     "identify": "(port)",
     "info": "(record)",
     "init": "(record, length_km)",

@@ -1,6 +1,6 @@
 """Radiona ULX3S, board version 2.0 or later. These header pins are shared with nothing else on it."""
 
-from amaranth_boards.ulx3s import ULX3S_45F_Platform, ULX3S_85F_Platform
+from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_45F_Platform, ULX3S_85F_Platform
 
 from ..board import Board
 
@@ -20,5 +20,6 @@ BOARDS = {
         "ulx3s": ULX3S_85F_Platform,
         "ulx3s-85f": ULX3S_85F_Platform,
         "ulx3s-45f": ULX3S_45F_Platform,
+        "ulx3s-25f": ULX3S_25F_Platform,
     }.items()
 }

@@ -5,8 +5,6 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from pydantic import model_validator
-
 from .bay import BreakerFailure, Reclose, Trip
 from .clock import Clock
 from .held import in_primary_ohms

@@ -2,7 +2,7 @@
 
 import struct
 
-from amaranth import Array, Cat, Const, Module, Signal, Value
+from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -35,11 +35,13 @@ class Server(wiring.Component):
 
     A request with the sequence number and command of the one before gets the same reply again, and is not carried out.
 
+    pace: the fewest clocks between two fed samples.
     release: ends feeding, as RESUME does.
     outputs, in_service, lost: for the status word.
     """
 
-    def __init__(self, design: Design, identity: Identity, power_up: Writes) -> None:
+    def __init__(self, design: Design, identity: Identity, power_up: Writes, pace: int) -> None:
+        self._pace = pace
         self._design, self._identity, self._power_up = design, identity, power_up
         super().__init__(
             {
@@ -126,6 +128,9 @@ class Server(wiring.Component):
             m.next = state
 
         commands = self.result.payload.commands.as_value()
+        resting = Signal(range(self._pace))
+        m.d.sync += resting.eq(Mux(self.fed.valid, self._pace - 1, resting - resting.any()))
+
         m.d.sync += released.eq(self.feeding & (released | self.release))
         with m.FSM() as machine:
             with m.State("restore"):
@@ -186,7 +191,7 @@ class Server(wiring.Component):
                 with m.Elif(waiting.any()):
                     m.d.sync += taking.eq(waiting & -waiting)
                     go("take entry")
-                with m.Elif(store.records.valid):
+                with m.Elif(store.records.valid & (resting == 0)):
                     m.d.sync += self.fed.valid.eq(1)
                     go("result")
                 with m.Elif(~store.playing & settled):

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.board.protocol import BAUD, Identity, Writes
 from ...golden.errors import InputError
-from ...golden.formats import Design
+from ...golden.formats import CLOCKS_PER_SAMPLE, Design
 from ...golden.ports import LOGS
 from .converters import BITS, CONVERTERS
 from .interlock import Interlock
@@ -72,7 +72,8 @@ class Shell(wiring.Component):
         core = self._core
         m.submodules.core = DomainRenamer("unreset")(core)
         m.submodules.interlock = interlock = Interlock(DESIGN)
-        m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up)
+        pace = getattr(core, "clocks_per_sample", CLOCKS_PER_SAMPLE)
+        m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up, pace)
         m.submodules.debouncer = button = Button(self.options.debounce_us)
         wiring.connect(m, interlock.core_sample, core.sample)
         wiring.connect(m, interlock.core_write, core.write)

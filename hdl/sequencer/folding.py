@@ -8,14 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from ...golden.errors import InputError
-from ...golden.formats import CLOCKS_PER_SAMPLE, Design
+from ...golden.formats import CLOCKS_PER_SAMPLE, Design, check_clocks
 from ...golden.program import Program
 from .job import CYCLE_SPACING, Job, jobs
 from .schedule import Room, Schedule, schedule
 from .tasks import OUTPUT_CLOCKS, Task, tasks_of
 
-MOST_CLOCKS_PER_SAMPLE = 1000
 _SPARE_DATAPATHS = 2
 """How many more than its steps would fill a program may take, to meet a short latency."""
 
@@ -125,11 +123,7 @@ def least_latency(job: Job) -> int:
 @cache
 def fold(programs: Sequence[Program], design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> Folding:
     """`programs` is a tuple. Those with the least time choose first."""
-    if not isinstance(clocks_per_sample, int) or not CLOCKS_PER_SAMPLE <= clocks_per_sample <= MOST_CLOCKS_PER_SAMPLE:
-        raise InputError(
-            f"clocks_per_sample is {clocks_per_sample!r};"
-            f" it must be a whole number from {CLOCKS_PER_SAMPLE} to {MOST_CLOCKS_PER_SAMPLE}"
-        )
+    check_clocks(clocks_per_sample)
     folding = Folding(clocks_per_sample, jobs(programs, design, clocks_per_sample), [], {})
     for job in sorted(folding.jobs, key=lambda job: (not job.every_tick, job.latency, -len(job.equations.steps))):
         if not (plan := _place(job, folding.frames)):

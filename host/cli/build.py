@@ -6,7 +6,7 @@ from typer import Option
 
 
 def command(
-    board: Annotated[str, Option(help="ulx3s (85F), ulx3s-45f, ecpix5-85f or ecpix5-45f.")] = "ulx3s",
+    board: Annotated[str, Option(help="ulx3s (85F), ulx3s-45f, ulx3s-25f, ecpix5-85f or ecpix5-45f.")] = "ulx3s",
     adc: Annotated[str, Option(help="ad7381 or ad9240.")] = "ad7381",
     settings: Annotated[Path | None, Option(help="The settings that the relay has at power-up.")] = None,
     end: Annotated[int, Option(min=0, max=1, help="The link's address: 0 at one end, 1 at the other.")] = 0,
@@ -14,6 +14,9 @@ def command(
     program: Annotated[bool, Option("--program", help="Load the board, by openFPGALoader.")] = False,
     clock_mhz: Annotated[int | None, Option(help="The board's clock, if not the default.")] = None,
     seed: Annotated[int, Option(min=0, help="The placer's seed.")] = 1,
+    clocks_per_sample: Annotated[
+        int | None, Option(help="A faster, larger core: from 4. By default, all the clocks of a microsecond.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Make a bitstream, and report its timing and resources.
@@ -23,7 +26,15 @@ def command(
     from ..device.build import build
 
     result = build(
-        board=board, adc=adc, settings=settings, end=end, out=out, program=program, clock_mhz=clock_mhz, seed=seed
+        board=board,
+        adc=adc,
+        settings=settings,
+        end=end,
+        out=out,
+        program=program,
+        clock_mhz=clock_mhz,
+        seed=seed,
+        clocks_per_sample=clocks_per_sample,
     )
     if as_json:
         print(json.dumps(result.as_json(), indent=2))

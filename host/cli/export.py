@@ -12,6 +12,7 @@ def command(
         str | None,
         Option(help="Write one kernel alone: front_end, row_filter, dft, modwt, sequence_filter or echo_timer."),
     ] = None,
+    clocks_per_sample: Annotated[int, Option(help="The fewest clocks between samples. More make a smaller core.")] = 4,
 ) -> None:
     """Write the core as plain Verilog, with its register map, constraints and a self-checking bench.
 
@@ -19,5 +20,5 @@ def command(
     """
     from ..device.export import export
 
-    for path in export(out, settings, end, kernel=kernel):
+    for path in export(out, settings, end, kernel=kernel, clocks_per_sample=clocks_per_sample):
         print(path)

@@ -8,7 +8,7 @@ from linerelay.golden.frontend import convert
 from linerelay.golden.registers import configure, image, map_id
 from linerelay.golden.signals import Stimulus, unpack
 from linerelay.golden.stage import Ticks
-from linerelay.hdl.board.shell import DESIGN
+from linerelay.hdl.board.shell import CLOCK_MHZ, DESIGN
 from linerelay.host.device.export.registers import port_fields
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override, simulate
@@ -43,7 +43,7 @@ def test_two_boards_talk_through_their_pins_and_trip(tmp_path):
     configurations = [configure(settings, end, trusted_clock=True) for end in (0, 1)]
     ends = [End(convert(DESIGN, settings, primary), PULSE_US) for primary in simulate(scenario)]
     pair = Pair(map_id(DESIGN), [image(DESIGN, configuration) for configuration in configurations])
-    seen = run_pair(core_verilog(DESIGN), pair, ends, tmp_path, link_delay_us=100)
+    seen = run_pair(core_verilog(DESIGN, clocks_per_sample=CLOCK_MHZ), pair, ends, tmp_path, link_delay_us=100)
 
     for end, configuration, here in zip(ends, configurations, seen, strict=True):
         arrived_ns = np.array([time_ns for time_ns, _ in here.samples])

@@ -26,7 +26,7 @@ def tools(monkeypatch):
                 (folder / argument).write_text(json.dumps(report))
 
     monkeypatch.setattr(building, "run_tool", run_tool)
-    monkeypatch.setattr("linerelay.hdl.core.Core", lambda design: double.Double())
+    monkeypatch.setattr("linerelay.hdl.core.Core", lambda design, **sizes: double.Double())
     return run_tool
 
 
@@ -42,7 +42,7 @@ def test_it_reports_what_the_tools_did_and_programs_the_board(tools, tmp_path, m
         "device": "LFE5U-45F",
         "clock_mhz": 60,
         "fmax_mhz": 61.23,
-        "clocks_per_sample": 4,
+        "clocks_per_sample": 60,
         "resources": {"lut": 4, "ff": 3, "dsp": 2, "bram": 1},
         "available": dict.fromkeys(("lut", "ff", "dsp", "bram"), 9),
     }
@@ -63,6 +63,7 @@ def test_missed_timing_leaves_the_logs_and_no_bitstream(tools, tmp_path):
         ({"board": "zed"}, InputError, "no board named"),
         ({"adc": "none"}, InputError, "no converter named"),
         ({"clock_mhz": 97}, InputError, "cannot make 97 MHz"),
+        ({"clocks_per_sample": 76}, InputError, "from 4 to 75"),
         ({"settings": "absent.toml"}, InputError, "absent.toml"),
         ({"out": "a file/below"}, InputError, "cannot build there"),
     ],
@@ -78,8 +79,8 @@ def test_what_cannot_work_is_said_before_any_work_is_done(arguments, error, mess
 
 
 @pytest.mark.slow
-def test_the_relay_fits_the_45f_at_ten_million_samples_a_second(tmp_path):
-    command = [Path(sys.executable).with_name("linerelay"), "build", "--board", "ulx3s-45f", "--json"]
+def test_the_relay_fits_the_25f(tmp_path):
+    command = [Path(sys.executable).with_name("linerelay"), "build", "--board", "ulx3s-25f", "--json"]
     result = json.loads(subprocess.check_output(command, cwd=tmp_path))
     assert Path(result["bitstream"]).stat().st_size > 100_000
-    assert result["fmax_mhz"] >= result["clock_mhz"] >= 10 * result["clocks_per_sample"]
+    assert result["fmax_mhz"] >= result["clock_mhz"] == result["clocks_per_sample"]

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from linerelay.golden.errors import InputError
 from linerelay.golden.formats import Design
 from linerelay.golden.registers import configure, image, map_id, pages
 from linerelay.hdl.ports import RESULT, sample_layout
@@ -52,9 +53,15 @@ def test_the_header_compiles_and_holds_the_image(tmp_path):
     subprocess.run([*find_compiler().command, "-x", "c", "-Werror", "-c", "use.c"], cwd=tmp_path, check=True)
 
 
+def test_a_pace_that_no_core_has_is_refused_and_nothing_is_written(tmp_path):
+    with pytest.raises(InputError, match="clocks_per_sample is 3"):
+        export(tmp_path / "core", clocks_per_sample=3)
+    assert not any(tmp_path.iterdir())
+
+
 @pytest.mark.slow
 def test_the_exported_bench_passes_and_fails_when_a_vector_is_changed(tmp_path):
-    export(tmp_path, SETTINGS)
+    export(tmp_path, SETTINGS, clocks_per_sample=10)
     verilog = (tmp_path / "linerelay_core.v").read_text()
     modules = set(re.findall(r"^module (\S+?) ?\(", verilog, re.MULTILINE))
     assert all("linerelay_core" in module for module in modules)
