@@ -92,7 +92,9 @@ class Simulation:
         return results, logs, lost
 
 
-def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> str:
+def core_verilog(
+    design: Design, mark_ports: bool = False, clocks_per_sample: int = CLOCKS_PER_SAMPLE, flat: bool = False
+) -> str:
     """From the cache, unless `golden`, `hdl` or the design have changed."""
     if not design.rounds:
         raise InputError("gateware cannot be built from a design that does not round; use the float engine")
@@ -105,12 +107,12 @@ def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: in
     from .. import hdl
 
     sources = Path(formats.__file__).parent, Path(hdl.__file__).parent
-    return cached_verilog(make, sources, (design, clocks_per_sample), mark_ports)
+    return cached_verilog(make, sources, (design, clocks_per_sample), mark_ports, flat)
 
 
 @cache
 def _core_library(design: Design, trace: bool) -> ctypes.CDLL:
-    return compile_core(core_verilog(design, trace), trace)
+    return compile_core(core_verilog(design, trace, flat=not trace), trace)
 
 
 def compile_core(verilog: str, trace: bool = False) -> ctypes.CDLL:

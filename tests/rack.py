@@ -43,7 +43,7 @@ class Rack:
             player = self._scripts[name].player()
             own = {port: int(re.search(rf"\[(\d+):0\] {port}", player)[1]) + 1 for port in widths}
             widths = {port: max(widths[port], own[port]) for port in widths}
-            text = cached_verilog(make, self._sources, name) + player
+            text = cached_verilog(make, self._sources, name, flat=True) + player
             files[f"slot{index}.sv"] = re.sub(r"\b(top|player)\b", rf"\g<1>{index}", text)
             slots.append(
                 f"  wire [{own['seen'] - 1}:0] seen{index};\n"

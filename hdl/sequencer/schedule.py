@@ -141,7 +141,7 @@ class Schedule:
 
     def too_early(self) -> dict[int, int]:
         """The tasks that would read what the run before has yet to leave, and when they may."""
-        found = {}
+        found: dict[int, int] = {}
         for index, task in enumerate(self.tasks):
             for reader in task.feeds:
                 ready = self.clock[index] + RESULT_CLOCKS + 1 - self._period

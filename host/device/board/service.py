@@ -115,7 +115,7 @@ def virtual_board(settings: Settings | str | Path | None = None) -> "VirtualBoar
     from ....sim.rtl import core_verilog
 
     writes = () if settings is None else settings_writes(Design(), settings, 0)
-    board = VirtualBoard(compile_board(core_verilog(Design()), map_id(Design())))
+    board = VirtualBoard(compile_board(core_verilog(Design(), flat=True), map_id(Design())))
     if writes:
         with closing(Client(board.device)) as client:
             client.load(writes)
