@@ -62,6 +62,8 @@ class Breaker(Outputs, stage="breaker"):
     """The breaker is not fit to close, so any trip is of three poles and final."""
     synchronised = flag()
     """Another device finds the two sides of the breaker in synchronism."""
+    samples_bad = flag()
+    """The samples' source does not vouch for them, or did not within the elements' memory."""
 
 
 class Commands(Outputs, stage="trip"):

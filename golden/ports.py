@@ -9,7 +9,7 @@ SYMBOL = (Field("byte", 8), Field("first", 1))
 PULSE = (Field("age", 8),)
 """The pulse-per-second input rose this many 256ths of a sample before the sample was taken."""
 
-CONTACTS = ("wired", "open_a", "open_b", "open_c", "transfer_trip", "block_reclose", "synchronised")
+CONTACTS = ("wired", "open_a", "open_b", "open_c", "transfer_trip", "block_reclose", "synchronised", "samples_bad")
 """The binary inputs, as `outputs.Breaker` describes them. With all clear, the relay has none."""
 
 COMMANDS = ("trip_a", "trip_b", "trip_c", "close", "breaker_failure", "lockout", "retrip_a", "retrip_b", "retrip_c")

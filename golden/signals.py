@@ -29,7 +29,7 @@ def contacts(length: int, closed: ArrayLike | None = None, **others: ArrayLike) 
     """`closed` is the three poles' 52a contacts, once or for each sample. `others` go by their names in CONTACTS.
 
     >>> contacts(1, (False, True, True), block_reclose=True).astype(int)
-    array([[1, 1, 0, 0, 0, 1, 0]])
+    array([[1, 1, 0, 0, 0, 1, 0, 0]])
     """
     given = np.zeros((len(CONTACTS), length), np.bool_).T
     if closed is not None:

@@ -46,6 +46,7 @@ CONDITIONS: dict[str, Signals] = {
     "far_time_bad": (Link.far_time_bad,),
     **{f"breaker_{pole.member}": (pole,) for pole in Breaker.open},
     "arc_out": Bay.arc_out,
+    "bad_samples": (Breaker.samples_bad,),
 }
 """What the event log shows beside the elements: each is set while any of its flags is. Order is place: append."""
 
@@ -55,7 +56,7 @@ REPORTED: dict[FlagSignal, Signals] = {
     Far.behind: (Direction.behind,),
     Far.permits: (Protection.permits,),
     Far.voltage_failed: (Protection.fuse_failed, Monitor.voltage_stuck),
-    Far.current_failed: (Monitor.current_stuck,),
+    Far.current_failed: (Monitor.current_stuck, Breaker.samples_bad),
     Far.cut_off: (Monitor.cut_off,),
     Far.clipped: (Monitor.clipped,),
     Far.breaker_failed: (Commands.breaker_failure,),
@@ -118,6 +119,13 @@ BESIDE_THE_SCHEME = ("external_trip", "transfer_trip", "pole_discordance")
 """No scheme chooses these. Each is quiet until it is wired, or set in a table of its own."""
 FINAL = ("zone2", *BESIDE_THE_SCHEME)
 """No reclose follows these: the fault may lie beyond the line, or a breaker has failed."""
+
+# Whatever measures is blind while the samples are bad.
+RULES |= {
+    name: rule._replace(blocks=(*rule.blocks, Breaker.samples_bad))
+    for name, rule in RULES.items()
+    if name not in BESIDE_THE_SCHEME and Breaker.samples_bad not in rule.blocks
+}
 
 SENSED: dict[str, Signals] = {
     "wired": (Breaker.wired,),

@@ -46,16 +46,16 @@ def describe(g: Equations, design: Design) -> None:
     k = Poles(g)
     volts, amps = phases(g, 0, k.volts), phases(g, 3, k.amps)
     wired, opened = g.read(Breaker.wired), [g.read(pole) for pole in Breaker.open]
-    cleared = []
+    cleared, measured = [], ~g.read(Breaker.samples_bad)
     for pole, current in enumerate(amps):
         flows, closed = current.size > k.pickup, wired & ~opened[pole]
-        cleared.append(~(flows | closed))
-        g.write(Bay.conducts[pole], flows | (closed & k.by_contacts))
+        cleared.append(~(flows | closed) & measured)
+        g.write(Bay.conducts[pole], (flows & measured) | (closed & k.by_contacts))
         g.write(Bay.cleared[pole], cleared[pole])
     sizes = [voltage.size for voltage in volts]
     for signal, out in zip(Bay.arc_out, SecondaryArc(g).out(volts, sizes, amps, cleared), strict=True):
         g.write(signal, out)
-    g.write(Bay.may_close, ClosingCheck(g).permits(sizes, k.volts))
+    g.write(Bay.may_close, ClosingCheck(g).permits(sizes, k.volts) & measured)
     disagree = any_of(opened) & ~all_of(opened) & k.single_pole
     g.write(Bay.discordant, g.lasted(disagree, k.open_ticks))
     g.write(Bay.transfer_trip, g.lasted(g.read(Far.breaker_failed) & g.read(Link.healthy), CONFIRMING_TICKS))

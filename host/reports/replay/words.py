@@ -46,6 +46,7 @@ MEANINGS = {
     **{f"breaker_open_{pole}": f"the contact shows pole {pole.upper()} open" for pole in "abc"},
     "dead_time": "the breaker is open, and waits to reclose",
     "arc_out": "the open phase's secondary arc is out",
+    "bad_samples": "the stream of samples is lost or bad, or has only just begun",
     "close": "the close output rose",
     "lockout": "no reclose until the trip is reset",
     "breaker_failure": "the breaker did not interrupt",
