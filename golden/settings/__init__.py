@@ -12,6 +12,7 @@ from .inputs import CHANNELS, Inputs
 from .line import Line
 from .phasors import Phasors
 from .protection import Pilot, Scheme, Supervision, Zones
+from .substation import Goose, Stream
 from .table import Table
 from .waves import Waves
 
@@ -37,6 +38,8 @@ class Settings(Table):
     trip: Trip = Trip()
     reclose: Reclose = Reclose()
     breaker_failure: BreakerFailure = BreakerFailure()
+    stream: Stream = Stream()
+    goose: Goose = Goose()
 
     @model_validator(mode="after")
     def _check_reclosing(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from .held import Ratio
+from .substation import Name
 from .table import Positive, Table
 
 CHANNELS = ("va", "vb", "vc", "ia", "ib", "ic")
@@ -39,6 +40,9 @@ class Inputs(Table):
     units: Units | None = None
     ct_ratio: Ratio | None = None
     vt_ratio: Ratio | None = None
+    stream: Name | None = None
+    """The svID of the sampled values that are taken."""
+    remote_stream: Name | None = None
     voltage_full_scale_kv: Positive | None = None
     current_full_scale_ka: Positive | None = None
     # Calibration, one value for each of CHANNELS: (code - offset) * gain.

@@ -1,0 +1,1 @@
+"""The gateware of `golden.substation`, and the Ethernet port."""

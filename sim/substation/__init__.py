@@ -1,0 +1,1 @@
+"""The station's compiled gateware, and relays that stand behind a station."""
