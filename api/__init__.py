@@ -28,6 +28,7 @@ __all__ = [
     "accuracy",
     "build",
     "export",
+    "icd",
     "identify",
     "info",
     "init",
@@ -59,6 +60,7 @@ _HOMES = {
     "host.records.comtrade": ("Record",),
     "host.records.formats": ("read_record",),
     "host.device.export": ("export",),
+    "host.device.icd": ("icd",),
     "host.files": ("load_settings",),
     "host.records.info": ("RecordInfo", "info"),
     "host.records.init": ("init",),
@@ -77,6 +79,7 @@ if TYPE_CHECKING:
     from .host.device.board import BoardLogs, BoardState, LogEntry, identify, load_board, read_logs, virtual_board
     from .host.device.build import BuildResult, build
     from .host.device.export import export
+    from .host.device.icd import icd
     from .host.files import load_settings
     from .host.records.comtrade import Record
     from .host.records.formats import read_record

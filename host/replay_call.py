@@ -12,7 +12,7 @@ from .files import Outputs, load_settings
 from .files.text import AnyPath
 from .progress import progress
 from .records.comtrade import Record
-from .records.feed import Playback, prepare
+from .records.feed import Playback
 from .records.formats import FORMATS
 from .replay.out import check_gaps, is_foreign, reserve, write_out
 from .replay.play import fitted, play
@@ -20,6 +20,7 @@ from .replay.played import End, Played
 from .replay.result import Result
 from .replay.rotation import lettered
 from .replay.sources import Source, example, records
+from .replay.stations import Stations, check_goose_name
 from .replay.verdict import judge
 
 _INPUT_SUFFIXES = {".toml", *(suffix for kind in FORMATS for suffix in kind.suffixes)}
@@ -45,6 +46,7 @@ def _play(
     engine: EngineName,
     port: str | None,
     vcd: Path | None,
+    stations: Stations,
 ) -> Played:
     def opener(end: int, configuration: Configuration) -> Engine:
         if port is not None and end == 0:
@@ -55,7 +57,7 @@ def _play(
 
     feed, same_clock = playback.local, playback.alignment == "exact"
     with progress("Replaying", sum(part.samples for part in feed.stretches)) as advance:
-        local, other = play(playback, settings, design, opener, advance)
+        local, other = play(playback, settings, design, opener, advance, stations)
     result = judge(
         settings,
         design,
@@ -65,9 +67,8 @@ def _play(
         has_phasors=feed.carries_power_frequency,
         has_voltage=feed.has_voltage,
     )
-    result = replace(
-        result, warnings=playback.warnings + result.warnings, evidence=replace(result.evidence, playback=playback)
-    )
+    warnings = playback.warnings + stations.warnings() + result.warnings
+    result = replace(result, warnings=warnings, evidence=replace(result.evidence, playback=playback))
     ends = [End("local", near, feed, local)]
     if far and playback.remote and other:
         ends.append(End("remote", far, playback.remote, other))
@@ -87,6 +88,7 @@ def replay(
     report: AnyPath | None = None,
     out: AnyPath | None = None,
     trace: AnyPath | None = None,
+    goose: AnyPath | None = None,
     design: Design | None = None,
 ) -> Result:
     """Play a record through the relay, and say what it did.
@@ -96,7 +98,8 @@ def replay(
     relay and the link. `port` puts a board in place of the local engine. `from_s` and `to_s` choose a window.
 
     `report` gets an HTML page, `out` a COMTRADE record with the relay's states, and `trace` a VCD of the local
-    gateware. They appear together at the end, or not at all.
+    gateware. `goose` gets a pcap file of the frames that the local relay published. They appear together at the end,
+    or not at all.
     """
     design = design_for(engine, design or Design())
     if trace is not None and (engine != "rtl" or port is not None):
@@ -104,6 +107,8 @@ def replay(
     if port is not None and engine == "float":
         raise InputError("a board computes in fixed point; leave out the port or the float engine")
     _check_names(record is not None, report, out, trace)
+    if goose is not None:
+        check_goose_name(Path(goose), record is not None)
     inputs = [] if settings is None or isinstance(settings, Settings) else [Path(settings)]
     if inputs:
         settings = load_settings(inputs[0])
@@ -125,12 +130,18 @@ def replay(
             outputs.reserve(report)
         if out is not None:
             reserve(outputs, Path(out))
-        playback = prepare(near, settings, far, from_s, to_s)
+        if goose is not None:
+            outputs.reserve(goose)
+        stations = Stations(near, far, settings, design, engine, publishes=goose is not None)
+        near, far = stations.near, stations.far
+        playback = stations.prepare(settings, from_s, to_s)
         if trace is not None and len(playback.local.stretches) > 1:
             raise InputError(f"{near.name}: the relay restarts after each gap; trace one part, with --from and --to")
         if out is not None:
             check_gaps(near.name, playback.local)
-        played = _play(near, far, playback, fitted(settings, playback), design, engine, port, vcd)
+        played = _play(near, far, playback, fitted(settings, playback), design, engine, port, vcd, stations)
+        if goose is not None:
+            outputs.write(goose, stations.goose())
         if report is not None:
             from .reports.replay import report_page
 

@@ -18,17 +18,18 @@ CALLS = {
     "build": "(*, board='ulx3s', adc='ad7381', settings=None, end=0, out='build', program=False, clock_mhz=None, "
     "seed=1, clocks_per_sample=None)",
     "export": "(out, settings=None, end=0, *, kernel=None, clocks_per_sample=4)",
+    "icd": "(settings)",
     "identify": "(port)",
     "info": "(record)",
     "init": "(record, length_km)",
     "load_board": "(port, settings, end=0)",
     "load_settings": "(path)",
     "read_logs": "(port)",
-    "read_record": "(path)",
+    "read_record": "(path, settings=None)",
     "replay": "(record=None, settings=None, *, remote=None, rate_hz=None, engine='rtl', port=None, from_s=None, "
-    "to_s=None, report=None, out=None, trace=None, design=None)",
-    "simulate": "(scenario, out=None, *, closed_loop=False, engine=None)",
-    "study": "(source, out, *, engine=None, workers=None, scheduler=None, case=None)",
+    "to_s=None, report=None, out=None, trace=None, goose=None, design=None)",
+    "simulate": "(scenario, out=None, *, closed_loop=False, engine=None, capture=None)",
+    "study": "(source, out, *, engine=None, workers=None, scheduler=None, case=None, seed=None, draws=None)",
     "virtual_board": "(settings=None)",
 }
 TYPES = {

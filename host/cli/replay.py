@@ -9,7 +9,7 @@ import typer
 def command(
     record: Annotated[
         Path | None,
-        typer.Argument(help="COMTRADE, a text table, .mat, .pl4, PSCAD or .cev. Without it, a built-in fault."),
+        typer.Argument(help="COMTRADE, a text table, .mat, .pl4, PSCAD, .cev or .pcap. Without it, a built-in fault."),
     ] = None,
     remote: Annotated[Path | None, typer.Option(help="The far end's record: adds its relay and the link.")] = None,
     settings: Annotated[Path | None, typer.Option(help="The line's settings, in TOML.")] = None,
@@ -33,6 +33,9 @@ def command(
     trace: Annotated[
         Path | None, typer.Option(metavar="FILE.vcd", help="Write the gateware's signals, for a waveform viewer.")
     ] = None,
+    goose: Annotated[
+        Path | None, typer.Option(metavar="FILE.pcap", help="Write the GOOSE frames that the relay publishes.")
+    ] = None,
 ) -> None:
     """Play a fault record through the relay: whether and when it trips, the fault's type and its distance.
 
@@ -54,5 +57,6 @@ def command(
         report=report,
         out=out,
         trace=trace,
+        goose=goose,
     )
     typer.echo(json.dumps(result.as_json(), indent=2) if as_json else summary(result))

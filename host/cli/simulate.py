@@ -22,6 +22,10 @@ def command(
         Literal["rtl", "fixed", "float"] | None,
         typer.Option(help="Those relays: the compiled gateware (the default), its golden model, or that unrounded."),
     ] = None,
+    capture: Annotated[
+        Literal["9-2LE", "9-2LE-256", "F4800S2", "F14400S6"] | None,
+        typer.Option(help="Also write each end as a capture of IEC 61850 sampled values, in this profile."),
+    ] = None,
 ) -> None:
     """Simulate a fault or another event, and write records that are ready for replay.
 
@@ -29,7 +33,7 @@ def command(
     """
     from ..studies.simulate import replay_command, simulate
 
-    result = simulate(scenario, out, closed_loop=closed_loop, engine=engine)
+    result = simulate(scenario, out, closed_loop=closed_loop, engine=engine, capture=capture)
     truth = result.truth
     print(f"Simulated {result.scenario.duration_s * 1e3:,.6g} ms at {result.rate_hz:,.7g} samples a second.")
     if truth.fault_s is not None and truth.place is not None:
@@ -47,4 +51,4 @@ def command(
             for pole, time_s in zip("ABC", clearing.opened_s, strict=True)
         )
         print(f"The {end} relay tripped by {clearing.element} at {clearing.trip_s * 1e3:.3f} ms: {', '.join(poles)}.")
-    print(f"Replay it with: {replay_command(out)}")
+    print(f"Replay it with: {replay_command(out, 'pcap' if capture else 'cfg')}")

@@ -10,6 +10,7 @@ import numpy as np
 from ...golden.errors import InputError
 from ...golden.settings import CHANNELS
 from ..files.text import AnyPath, printable
+from .capture import Capture
 from .comtrade import Record
 from .feed.frequency import power_frequency
 from .feed.matching import find_candidates
@@ -145,6 +146,8 @@ def init(record: Record | AnyPath, length_km: float) -> str:
         lines.append(f"{key} = {pair}  # GUESS: R and X of a typical overhead line, primary, for its whole length")
     sensor = "wideband" if voltages and record.rate_hz >= WAVE_RATE_HZ else "cvt"
     lines += ["", "[inputs]", f'voltage_sensor = "{sensor}"  # GUESS: "cvt" passes the power frequency only']
+    if isinstance(record, Capture):
+        return "\n".join([*lines, *record.settings_lines()]) + "\n"
     if len(currents) > 1 or len(voltages) > 1:
         lines.append("# GUESS: the largest currents were taken for the line's. The candidates:")
         lines += [f"#   {group}" for group in (*voltages, *currents)]

@@ -11,6 +11,7 @@ from ...sim.engine import Engine
 from ...sim.pair import Pair
 from ...sim.relay import Logs, Relay
 from ..records.feed import Feed, Playback, Stretch
+from .stations import Stations
 
 BLOCK_SAMPLES = 1 << 15
 
@@ -36,14 +37,20 @@ def fitted(settings: Settings, playback: Playback) -> Settings:
 
 
 def play(
-    playback: Playback, settings: Settings, design: Design, opener: Opener, advance: Callable[[int], None]
+    playback: Playback,
+    settings: Settings,
+    design: Design,
+    opener: Opener,
+    advance: Callable[[int], None],
+    stations: Stations | None = None,
 ) -> tuple[Logs, Logs | None]:
     """Each end's logs, on the local record's time axis. `advance` hears of each block of local samples."""
     has_time = playback.alignment != "estimated"
     logs: tuple[list[Logs], list[Logs]] = [], []
 
     def start(stack: ExitStack, end: int, feed: Feed, first: int) -> Relay:
-        configuration = configure(
+        streamed = stations.configuration(settings, end, first) if stations else None
+        configuration = streamed or configure(
             settings,
             end,
             pulse_time_s=(first % SAMPLE_RATE_HZ / SAMPLE_RATE_HZ + feed.clock_offset_s) % 1,
@@ -52,7 +59,9 @@ def play(
             carries_waves=feed.carries_waves,
             has_voltage=feed.has_voltage,
         )
-        relay = Relay(stack.enter_context(closing(opener(end, configuration))), design, settings, first, has_time)
+        engine = stack.enter_context(closing(opener(end, configuration)))
+        behind_station = stations.relay(engine, settings, end, first, has_time) if stations else None
+        relay = behind_station or Relay(engine, design, settings, first, has_time)
         stack.callback(lambda: logs[end].append(relay.logs))
         return relay
 

@@ -3,6 +3,7 @@
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from ...sim.grid.simulator import record_length
 from ..files import Outputs, dump_toml, load_toml
 from ..files.text import AnyPath
 from ..progress import progress
+from ..records.capture.merging import Profile, capture_file
 from ..records.comtrade import RELAY_SIGNALS, write_record
 from ..replay.events import Timeline
 
@@ -60,8 +62,8 @@ def load_scenario(source: AnyPath) -> Scenario:
     return load_toml(path, Scenario)
 
 
-def replay_command(folder: Path) -> str:
-    local, remote, settings = (str(folder / name) for name in ("local.cfg", "remote.cfg", "line.toml"))
+def replay_command(folder: Path, suffix: str = "cfg") -> str:
+    local, remote, settings = (str(folder / name) for name in (f"local.{suffix}", f"remote.{suffix}", "line.toml"))
     return shlex.join(["linerelay", "replay", local, "--remote", remote, "--settings", settings])
 
 
@@ -107,12 +109,16 @@ def simulate(
     *,
     closed_loop: bool = False,
     engine: EngineName | None = None,
+    capture: Profile | None = None,
 ) -> Simulation:
     """Runs a scenario, a scenario file or a built-in one by name.
 
     With `out`, writes `local.cfg`, `remote.cfg`, their `.dat` files and `line.toml` in that folder, all or none.
     With `closed_loop`, a relay at each end runs on `engine`, by default "rtl", and its trip opens its breaker.
+    With `capture`, also writes `local.pcap` and `remote.pcap`: what a merging unit of that profile would send.
     """
+    if capture is not None and (out is None or capture not in get_args(Profile)):
+        raise InputError(f"a capture needs a folder to write in, and one of {', '.join(get_args(Profile))}")
     if engine is not None and not closed_loop:
         raise InputError("an engine runs only in closed loop; add --closed-loop, or leave out the engine")
     loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
@@ -130,4 +136,9 @@ def simulate(
         if closed_loop:
             with progress("Running the relays", round(loaded.duration_s / grid.STEP_S)) as advance:
                 run = loop.run(loaded, engine or "rtl", advance=advance)
-        return record(loaded, run, None if out is None else Path(out), outputs)
+        done = record(loaded, run, None if out is None else Path(out), outputs)
+        if out is not None and capture is not None:
+            for unit, (end, samples) in enumerate(zip(ENDS, (done.local, done.remote), strict=True), 1):
+                content = capture_file(samples, done.rate_hz, loaded.line.frequency_hz, capture, unit, _START_NS)
+                outputs.write(Path(out, f"{end}.pcap"), content)
+        return done

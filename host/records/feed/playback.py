@@ -74,7 +74,7 @@ def _feed(
     return feed, [*end.warnings, *check(end), *check_prefault(end, starts_us)]
 
 
-def _window_us(record: Record, from_s: float | None, to_s: float | None) -> tuple[float, float]:
+def chosen_window_us(record: Record, from_s: float | None, to_s: float | None) -> tuple[float, float]:
     low, high = -math.inf if from_s is None else from_s, math.inf if to_s is None else to_s
     if not (low < high and low < record.duration_s and high > 0):
         raise InputError(
@@ -100,7 +100,7 @@ def _prepare(
     record: Record, settings: Settings, remote: Record | None, from_s: float | None, to_s: float | None
 ) -> Playback:
     near = open_terminal(record, settings, is_remote=False)
-    window_us = _window_us(record, from_s, to_s)
+    window_us = chosen_window_us(record, from_s, to_s)
     far = None if remote is None else open_terminal(remote, settings, is_remote=True)
     aligned = align(near, far) if far else Alignment("none", 0, [])
     if far:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ....golden.errors import InputError
 from ....golden.settings import Settings
 from ...files.text import AnyPath, decode
-from .. import comtrade
+from .. import capture, comtrade
 from ..comtrade import Record
 from ..comtrade.parts import Span, beside, is_comtrade, whole
 from . import cev, matfile, matlab, pl4, pscad, table
@@ -69,6 +69,13 @@ FORMATS = (
     Format("mat", "MATLAB", (".mat",), lambda f: matfile.is_matlab(f.head), lambda f: matlab.read(f.span, f.path)),
     Format("pl4", "ATP", (".pl4",), lambda f: pl4.is_pl4(f.head), lambda f: pl4.read(f.span, f.path)),
     Format("cev", "SEL compressed event", (".cev",), lambda f: cev.is_cev(f.head), lambda f: cev.read(f.span, f.path)),
+    Format(
+        "capture",
+        "capture of sampled values",
+        (".pcap", ".pcapng"),
+        lambda file: capture.is_capture(file.head),
+        lambda file: capture.read_capture(file.path, file.settings),
+    ),
     Format("pscad", "PSCAD", (".inf", ".out"), lambda f: pscad.find_index(f.path), lambda f: pscad.read(f.path)),
     Format("table", "text table", (".csv", ".tsv", ".txt"), lambda file: True, _read_table),
 )
