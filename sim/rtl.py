@@ -19,6 +19,7 @@ from ..golden.ports import ENTRY_BITS, LOGS
 from ..golden.signals import Limbs, Response, Stimulus, pack_stimulus, unpack_response
 from .rtl_pieces import RtlPieces
 from .toolchain import cached_verilog, compile_model, load_library
+from .toolchain.tools import find_verilator
 from .toolchain.verilog import trace_marked
 
 _HERE = Path(__file__)
@@ -112,7 +113,12 @@ def core_verilog(
 
 @cache
 def _core_library(design: Design, trace: bool) -> ctypes.CDLL:
-    return compile_core(core_verilog(design, trace, flat=not trace), trace)
+    try:
+        # Before the Verilog, which takes a while to write.
+        find_verilator()
+        return compile_core(core_verilog(design, trace, flat=not trace), trace)
+    except ToolError as error:
+        raise ToolError(f"{error}\nOr use `--engine fixed`, which gives the same result with no simulator.") from error
 
 
 def compile_core(verilog: str, trace: bool = False) -> ctypes.CDLL:

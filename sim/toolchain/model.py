@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,7 @@ from typing import Any
 
 from ...golden.errors import ToolError
 from .cache import cached, contents
-from .tools import Compiler, find_compiler, package_folder, run, verilate, version
+from .tools import Compiler, Verilator, find_compiler, find_verilator, run
 from .verilog import cached_verilog
 
 # Amaranth gives every register a first value, so there is no X to model.
@@ -60,29 +61,37 @@ def compile_model(
     The harness includes "Vtop.h", and its `extern "C"` functions are exported. With `trace`, VM_TRACE is 1 and it can
     use "verilated_vcd_c.h". Without `-shared` in `link_flags`, it has a `main` and the result is a program.
     """
-    compiler = find_compiler()
+    compiler, verilator = find_compiler(), find_verilator()
+    result = result_name("-shared" in link_flags)
     verilating = [*_VERILATOR_FLAGS, "--top-module", top, *["--trace-vcd"] * trace, *["--vpi"] * vpi, *verilator_flags]
     macros = [f"-D{name}={value}" for name, value in {"VM_TRACE": int(trace), **defines}.items()]
-    settings = verilating, macros, optimization, link_flags, compiler.identity, version("verilator")
+    settings = verilating, macros, optimization, link_flags, compiler.identity, verilator.identity
     key: list[bytes | str] = [*contents([Path(__file__), harness]), *files, *files.values(), repr(settings)]
     parts = ["verilated", "verilated_threads", *["verilated_vcd_c"] * trace, *["verilated_vpi"] * vpi]
 
     def build(folder: Path) -> None:
         with tempfile.TemporaryDirectory(dir=folder) as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
             work = Path(scratch)
-            runtime = [pool.submit(_runtime_object, compiler, part) for part in parts]
+            runtime = [pool.submit(_runtime_object, compiler, verilator, part) for part in parts]
             for name, text in files.items():
                 (work / name).write_text(text, encoding="utf-8")
-            verilate([*verilating, *files], work)
+            run("Verilator", [verilator.program, *verilating, *files], work, verilator.environment)
             (work / "harness.cpp").write_bytes(harness.read_bytes())
             units = [
-                pool.submit(_compile, compiler, unit, work, [f"-O{level}", *macros])
+                pool.submit(_compile, compiler, verilator, unit, work, [f"-O{level}", *macros])
                 for unit, level in _write_units(work, optimization)
             ]
             objects = [job.result() for job in units + runtime]
-            run("the linker", [*compiler.command, *objects, "-pthread", *link_flags, "-o", folder / "model"], work)
+            run("the linker", [*compiler.command, *objects, "-pthread", *link_flags, "-o", folder / result], work)
 
-    return cached("model", key, build, "Compiling the gateware") / "model"
+    return cached("model", key, build, "Compiling the gateware") / result
+
+
+def result_name(is_library: bool) -> str:
+    """Windows loads a library, and its linkers write a program, only under a name with the right ending."""
+    if sys.platform == "win32":
+        return "model.dll" if is_library else "model.exe"
+    return "model"
 
 
 def _write_units(work: Path, optimization: int) -> list[tuple[Path, int]]:
@@ -99,22 +108,22 @@ def _write_units(work: Path, optimization: int) -> list[tuple[Path, int]]:
     return units
 
 
-def _compile(compiler: Compiler, source: Path, folder: Path, flags: Sequence[str]) -> Path:
-    include = package_folder("verilator") / "include"
+def _compile(compiler: Compiler, verilator: Verilator, source: Path, folder: Path, flags: Sequence[str]) -> Path:
+    include = verilator.root / "include"
     result = folder / f"{source.stem}.o"
     searched = [f"-I{path}" for path in (folder, include, include / "vltstd")]
     run("the C++ compiler", [*compiler.command, *_CXX_FLAGS, *flags, *searched, "-c", source, "-o", result], folder)
     return result
 
 
-def _runtime_object(compiler: Compiler, part: str) -> Path:
+def _runtime_object(compiler: Compiler, verilator: Verilator, part: str) -> Path:
     """A part of Verilator's own library, which every model shares."""
-    source = package_folder("verilator") / "include" / f"{part}.cpp"
+    source = verilator.root / "include" / f"{part}.cpp"
     # cocotb's library looks for the VPI functions in the program that loads it.
     flags = ["-O1", "-fvisibility=default"] if part == "verilated_vpi" else ["-O1"]
 
     def build(folder: Path) -> None:
-        _compile(compiler, source, folder, flags)
+        _compile(compiler, verilator, source, folder, flags)
 
-    key = [part, *_CXX_FLAGS, *flags, compiler.identity, version("verilator")]
+    key = [part, *_CXX_FLAGS, *flags, compiler.identity, verilator.identity]
     return cached("runtime", key, build, None) / f"{part}.o"

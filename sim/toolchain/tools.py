@@ -3,6 +3,7 @@
 import importlib.metadata
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,11 +14,22 @@ from typing import NamedTuple
 
 from ...golden.errors import ToolError
 
+LEAST_VERILATOR = 5, 36
+"""The first that knows --trace-vcd."""
+
 
 class Compiler(NamedTuple):
     command: tuple[str, ...]
     identity: str
     """Changes when the compiler does, and is found without running it."""
+
+
+class Verilator(NamedTuple):
+    program: str
+    root: Path
+    """Holds `include`."""
+    identity: str
+    environment: Mapping[str, str]
 
 
 def package_folder(name: str) -> Path:
@@ -33,6 +45,32 @@ def version(distribution: str) -> str:
         return f"{distribution} {importlib.metadata.version(distribution)}"
     except importlib.metadata.PackageNotFoundError:
         return f"no {distribution}"
+
+
+def _asked(*command: str) -> str:
+    try:
+        return subprocess.run(command, capture_output=True, text=True, errors="replace").stdout.strip()
+    except OSError:
+        return ""
+
+
+def find_verilator() -> Verilator:
+    """The wheel's, else the system's: there are no wheels for Linux on ARM or for Intel Macs."""
+    if importlib.util.find_spec("verilator"):
+        root = package_folder("verilator")
+        # Its `verilator` is a perl script, so run the program behind it.
+        if program := shutil.which("verilator_bin", path=root / "bin"):
+            return Verilator(program, root, version("verilator"), {"VERILATOR_ROOT": str(root)})
+    program = shutil.which("verilator")
+    identity = _asked(program, "--version") if program else ""
+    found = re.match(r"Verilator (\d+)\.(\d+)", identity)
+    if not (program and found and (int(found[1]), int(found[2])) >= LEAST_VERILATOR):
+        problem = f"{found[0]} is too old" if found else "there is no Verilator"
+        raise ToolError(
+            f"{problem} to simulate the gateware; install version {LEAST_VERILATOR[0]}.{LEAST_VERILATOR[1]:03} or "
+            "later, with `pip install verilator` or the system's package manager"
+        )
+    return Verilator(program, Path(_asked(program, "--getenv", "VERILATOR_ROOT")), identity, {})
 
 
 def find_compiler() -> Compiler:
@@ -61,9 +99,3 @@ def run(what: str, command: Sequence[str | Path], folder: Path, environment: Map
         lines = (done.stderr + done.stdout).splitlines()
         first = next((number for number, line in enumerate(lines) if "error" in line.lower()), 0)
         raise ToolError("\n".join([f"{what} failed with status {done.returncode}:", *lines[first : first + 20]]))
-
-
-def verilate(arguments: Sequence[str], folder: Path) -> None:
-    """The wheel's `verilator` is a perl script, so run the program behind it."""
-    root = package_folder("verilator")
-    run("Verilator", [root / "bin" / "verilator_bin", *arguments], folder, {"VERILATOR_ROOT": str(root)})

@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
 from linerelay.golden.errors import ToolError
 from linerelay.sim.toolchain import cache_folder, cached_verilog, compile_model
 from linerelay.sim.toolchain.cache import cached
+from linerelay.sim.toolchain.model import result_name
 from tests.bench import check_stage
 from tests.test_bench import Toy, toy_case
 
@@ -80,7 +82,9 @@ def test_a_killed_build_leaves_no_result_and_no_lock(tmp_path, monkeypatch):
     monkeypatch.setenv("LINERELAY_CACHE", str(tmp_path))
     program = """
 import time
+from pathlib import Path
 from linerelay.sim.toolchain.cache import cached
+from linerelay.sim.toolchain.model import result_name
 cached("thing", ["key"], lambda folder: [(folder / "half").touch(), print(flush=True), time.sleep(60)], None)
 """
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as process:
@@ -128,6 +132,23 @@ def test_a_failure_names_its_cause(tmp_path, monkeypatch):
     monkeypatch.setenv("LINERELAY_CXX", str(tmp_path / "absent"))
     with pytest.raises(ToolError, match="not a program"):
         compile_model({"top.v": ""}, harness)
+
+
+@pytest.mark.parametrize(("found", "says"), [("", "no Verilator"), ("Verilator 5.006 2023-01-22", "5.006 is too old")])
+def test_without_a_simulator_replay_offers_the_fixed_engine(tmp_path, found, says):
+    if found:
+        (tmp_path / "verilator").write_text(f"#!/bin/sh\necho {found}\n")
+        (tmp_path / "verilator").chmod(0o755)
+    code = "import sys; sys.modules['verilator'] = None; from linerelay.host.cli import main; main()"
+    stored = Path(__file__).parents[1] / "release" / "0.1.0"
+    command = [sys.executable, "-c", code, "replay", stored / "local.cfg", "--settings", stored / "line.toml"]
+    done = subprocess.run(command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, text=True)
+    assert done.returncode == 2 and says in done.stderr and "--engine fixed" in done.stderr
+
+
+def test_on_windows_the_result_has_an_ending(monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    assert (result_name(is_library=True), result_name(is_library=False)) == ("model.dll", "model.exe")
 
 
 @pytest.mark.slow
