@@ -12,6 +12,7 @@ __all__ = [
     "BoardLogs",
     "BoardState",
     "BuildResult",
+    "CheckResult",
     "Design",
     "Event",
     "Fault",
@@ -27,6 +28,7 @@ __all__ = [
     "ToolError",
     "accuracy",
     "build",
+    "check",
     "export",
     "icd",
     "identify",
@@ -67,6 +69,7 @@ _HOMES = {
     "host.replay": ("Fault", "Result"),
     "host.replay.events": ("Event",),
     "host.replay_call": ("replay",),
+    "host.studies.check": ("CheckResult", "check"),
     "host.studies.simulate": ("Simulation", "simulate"),
     "host.studies.study": ("StudyResult", "study"),
     "sim.grid": ("Scenario",),
@@ -89,6 +92,7 @@ if TYPE_CHECKING:
     from .host.replay.events import Event
     from .host.replay_call import replay
     from .host.studies.accuracy import Accuracy, accuracy
+    from .host.studies.check import CheckResult, check
     from .host.studies.simulate import Simulation, simulate
     from .host.studies.study import StudyResult, study
     from .sim.grid import Scenario

@@ -26,11 +26,15 @@ from .replay.verdict import judge
 _INPUT_SUFFIXES = {".toml", *(suffix for kind in FORMATS for suffix in kind.suffixes)}
 
 
+def check_output_name(path: AnyPath | None, option: str, suffix: str) -> None:
+    if path is not None and Path(path).suffix.lower() in _INPUT_SUFFIXES:
+        raise InputError(f"{path}: is named like an input, but {option} would write it; give a name in {suffix}")
+
+
 def _check_names(has_record: bool, report: AnyPath | None, out: AnyPath | None, trace: AnyPath | None) -> None:
     """Someone who takes `--report` or `--out` for a switch must not lose the record that follows it."""
-    for path, option, suffix in ((report, "--report", ".html"), (trace, "--trace", ".vcd")):
-        if path is not None and Path(path).suffix.lower() in _INPUT_SUFFIXES:
-            raise InputError(f"{path}: is named like an input, but {option} would write it; give a name in {suffix}")
+    check_output_name(report, "--report", ".html")
+    check_output_name(trace, "--trace", ".vcd")
     if not has_record and out is not None and is_foreign(Path(out)):
         raise InputError(
             f"{out}: --out would write the built-in example over it; give the record to replay, or a new name"

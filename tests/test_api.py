@@ -19,6 +19,7 @@ CALLS = {
     "seed=1, clocks_per_sample=None)",
     "export": "(out, settings=None, end=0, *, kernel=None, clocks_per_sample=4)",
     "icd": "(settings)",
+    "check": "(cases, settings=None, *, engine='rtl', workers=None, junit=None, report=None)",
     "identify": "(port)",
     "info": "(record)",
     "init": "(record, length_km)",
@@ -37,6 +38,7 @@ TYPES = {
     "BoardLogs": "events",
     "BoardState": "design map_id clock_mhz in_service feeding healthy pickup trip",
     "BuildResult": "bitstream device clock_mhz fmax_mhz clocks_per_sample resources available as_json",
+    "CheckResult": "name engine cases failed passed",
     "Design": "converter_bits coefficient_bits phasor_bits",
     "Event": "time_s name",
     "Fault": "inception_s fault_type trip trip_time_s element trip_poles distance_km distance_uncertainty_km "

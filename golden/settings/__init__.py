@@ -79,6 +79,12 @@ class Settings(Table):
             if 0 < (reach := getattr(self.zones, key)) <= 4:
                 yield f"{key} = {reach:g} reaches {reach:g}% of the line: for {reach:.0%}, write {100 * reach:g}."
 
+    def for_simulation(self) -> Self:
+        """Without what describes a user's records: simulated ones are primary, and in the relay's own order."""
+        of_records = dict.fromkeys(("channels", "remote_channels", "units", "ct_ratio", "vt_ratio"))
+        line = self.line.model_copy(update={"rotation": "ABC"})
+        return self.model_copy(update={"inputs": self.inputs.model_copy(update=of_records), "line": line})
+
     def seen_from(self, end: int) -> Self:
         """One file serves both relays. This is what it means to the one at `end`: 0 is local, and 1 far."""
         return self.model_copy(update={"line": self.line.seen_from(end), "reclose": self.reclose.seen_from(end)})

@@ -23,6 +23,18 @@ MOST_COMPENSATION = 2.0
 """Of the line's reactance. Most banks cancel 25 to 75%; one that also serves the next line may pass 100%."""
 
 
+def lettered(phases: str, rotation: str) -> str:
+    """A fault type, a pole, or a state such as `trip_b`, from the relay's letters to the grid's, or back.
+
+    The relay's phases peak in the order A, B, C, so on an ACB grid its B is the grid's C.
+    """
+    if rotation == "ABC":
+        return phases
+    if phases.endswith(("_b", "_c")):
+        return phases[:-1] + _OTHER_ROTATION[phases[-1].upper()].lower()
+    return _OTHER_ROTATION.get(phases, phases)
+
+
 class SeriesCapacitor(Table):
     """A bank between the two ends' transformers: its place from the local end, and its reactance in each phase."""
 
@@ -120,11 +132,7 @@ class Line(Table):
             )
 
     def lettered(self, phases: str) -> str:
-        """A fault type or a pole, from the relay's letters to the grid's, or back.
-
-        The relay's phases peak in the order A, B, C, so on an ACB grid its B is the grid's C.
-        """
-        return _OTHER_ROTATION.get(phases, phases) if self.rotation == "ACB" else phases
+        return lettered(phases, self.rotation)
 
     def seen_from(self, end: int) -> Self:
         """With its places counted from this end: 0 is the local one, and 1 the far one."""

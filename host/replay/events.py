@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...golden.bay.control import SHOWN
 from ...golden.formats import SAMPLE_RATE_HZ, Words
 from ...golden.protection.selection import FAULT_TYPES
-from ...golden.trip import RULES
+from ...golden.trip import CONDITIONS, RULES
 from ...golden.trip_logic import read_log
 
 ENDINGS = {"link_healthy": "link_lost", "time_good": "time_lost"}
 """The states whose end is an event too."""
+EVENT_NAMES = (*CONDITIONS, *RULES, "trip", *SHOWN, *ENDINGS.values())
 TWO_ENDED = ("time_good", "link_healthy", "link_silent", "link_corrupt", "link_late", "far_time_bad")
 OF_WAVES = ("wave_front", "wave_currents")
 """The states that mean something on a record without the power frequency."""

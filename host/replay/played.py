@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...golden.formats import SAMPLE_RATE_HZ
+from ...golden.settings.line import lettered
 from ...sim.relay import Logs
 from ..records.comtrade import Record
 from ..records.feed import Feed
@@ -26,7 +27,8 @@ class End:
         return Timeline.of(self.logs.events)
 
     def spans(self, state: str) -> Spans:
-        return spans(self.timeline, self.timeline.states[state], self.feed)
+        """`state` is named by the grid's letters."""
+        return spans(self.timeline, self.timeline.states[lettered(state, self.feed.phases)], self.feed)
 
     @property
     def period_us(self) -> float:

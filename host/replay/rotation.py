@@ -17,4 +17,6 @@ def lettered(result: Result) -> Result:
         faults = {"faults": list(map(named, found.faults))} if hasattr(found, "faults") else {}
         return replace(found, **changes, **faults)
 
-    return named(result) if line.rotation == "ACB" else result
+    if line.rotation == "ABC":
+        return result
+    return replace(named(result), events=[event._replace(name=line.lettered(event.name)) for event in result.events])

@@ -34,6 +34,19 @@ def waveforms(time_s, fault_s=np.inf, far=False, load_amps=800):
     return values
 
 
+def faulted(km=40, rate_hz=2000):
+    """Five cycles of LINE fed from one end, and four of a fault from phase A to earth that far along it."""
+    time_s = np.arange(round(0.18 * rate_hz)) / rate_hz
+    z1, z0 = complex(*LINE["z1_ohm"]), complex(*LINE["z0_ohm"])
+    loop_ohm, source_ohm = (2 * z1 + z0) / 3 * km / 100, 10j
+    steady = np.concatenate([PEAK_VOLTS * PHASES, 300 * PHASES])
+    amps = (PEAK_VOLTS - 300 * z1 * km / 100) / (source_ohm + loop_ohm)
+    change = np.array([-source_ohm * amps, 0, 0, amps, 0, 0])
+    # It begins where the fault's current passes zero, so there is no offset.
+    start_s = 0.1 + (-np.pi / 2 - np.angle(amps)) / OMEGA
+    return (np.exp(1j * OMEGA * time_s)[:, None] * (steady + np.outer(time_s > start_s, change))).real
+
+
 def record(rate_hz=4000, duration_s=0.2, first_s=0.0, clock_error_s=0.0, **event):
     """Starts at true time `first_s`."""
     values = waveforms(first_s + np.arange(round(rate_hz * duration_s)) / rate_hz, **event)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from .blocks import Section, Table
+from .blocks import Figure, Section, Table
 from .figures import specification
 
 _NUMBER = re.compile(r"[-+−±<>≤≥]?\s?\.?\d")
@@ -32,7 +32,7 @@ def _own(name: str) -> str:
 
 
 def render(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
-    """A whole page, with its style and Plotly inside it."""
+    """A whole page, with its style inside it, and Plotly if it has a figure."""
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(
@@ -42,6 +42,7 @@ def render(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
         kind=lambda block: type(block).__name__,
         anchor=lambda text: re.sub(r"\W+", "-", text.lower()).strip("-"),
     )
+    has_figures = any(isinstance(block, Figure) for section in sections for block in section.blocks)
     page = environment.from_string(_own("page.html.j2")).render(
         title=title,
         subtitle=subtitle,
@@ -50,7 +51,7 @@ def render(title: str, sections: Sequence[Section], subtitle: str = "") -> str:
         style=_own("page.css"),
         script=_own("page.js"),
         # Read as a file, because importing Plotly takes longer than all the rest.
-        plotly=Path(str(distribution("plotly").locate_file(_PLOTLY))).read_text("utf-8"),
+        plotly=Path(str(distribution("plotly").locate_file(_PLOTLY))).read_text("utf-8") if has_figures else "",
     )
     # A file's name may hold bytes that are no text.
     return page.encode(errors="replace").decode()

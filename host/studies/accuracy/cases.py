@@ -87,13 +87,9 @@ def built_in(settings: Settings | None) -> list[Case]:
     from ....sim import grid, scenarios
 
     scenario = scenarios.load("example")
-    settings = settings or scenario.settings()
-    # Simulated records are in primary values, and in the relay's own order.
-    inputs = settings.inputs.model_copy(update=dict.fromkeys(("channels", "remote_channels", "ct_ratio", "vt_ratio")))
-    in_order = settings.line.model_copy(update={"rotation": "ABC"})
-    settings = settings.model_copy(update={"inputs": inputs, "line": in_order})
+    settings = (settings or scenario.settings()).for_simulation()
     line = settings.line.model_dump(exclude_none=True, exclude={"series_capacitors"})
-    system = {"line": line, "both.voltage_sensor": inputs.voltage_sensor}
+    system = {"line": line, "both.voltage_sensor": settings.inputs.voltage_sensor}
     cases = []
     for name, fault in BUILT_IN.items():
         events = [{"kind": "fault", "at_s": 3.5 / settings.line.frequency_hz, **fault}]

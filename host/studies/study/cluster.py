@@ -11,7 +11,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ....golden.errors import InputError, ToolError
 from ....sim.engine import EngineName
@@ -21,6 +21,8 @@ from .store import code_digest
 
 if TYPE_CHECKING:
     from distributed import Client, Future
+
+Done = TypeVar("Done")
 
 LOOPBACK = "127.0.0.1"
 CONNECT_S = 10
@@ -93,6 +95,22 @@ class Cluster:
             with suppress(queue.Empty):
                 future = finished.get(timeout=0.25)
                 del running[future]
+                yield future.result()
+
+    def results(self, work: Callable[[Any], Done], items: Iterable[Any]) -> Iterator[Done]:
+        """Of a list that is short enough to hand over at once, in the order in which they finish."""
+        from distributed import KilledWorker
+
+        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        running = {self.client.submit(work, item, pure=False) for item in items}
+        for future in running:
+            future.add_done_callback(finished.put)
+        while running:
+            self._workers()
+            with suppress(queue.Empty):
+                running.remove(future := finished.get(timeout=0.25))
+                if future.status == "error" and isinstance(future.exception(), KilledWorker):
+                    raise ToolError("workers keep dying on one case; run with one worker to see why")
                 yield future.result()
 
     def rows(self, plan: Plan, numbers: Iterable[int], engine: EngineName) -> Iterator[Row]:

@@ -52,7 +52,7 @@ def _open(source: AnyPath, engine: EngineName | None) -> tuple[Plan, EngineName]
     return stored.plan, engine or stored.engine
 
 
-def _cores() -> int:
+def cores() -> int:
     from dask.system import cpu_count
 
     return int(cpu_count())
@@ -67,7 +67,7 @@ def _fill(journal: Journal, plan: Plan, engine: EngineName, workers: int | None,
 
         # The first use compiles the gateware. Here, that shows on the terminal.
         RtlEngine(Design(), []).close()
-    count = min(workers or _cores(), len(missing))
+    count = min(workers or cores(), len(missing))
     with (
         progress(f"{len(plan):,} cases", len(plan)) as advance,
         local_cluster(count) if scheduler is None else remote_cluster(scheduler) as cluster,

@@ -2,12 +2,14 @@
 
 import math
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from linerelay import InputError, Record, Settings, init, read_record, replay
+from linerelay import Event, InputError, Record, Settings, init, read_record, replay
 from linerelay.host.records.feed import prepare
+from linerelay.host.replay.rotation import lettered
 from tests.host import made_records as made
 
 VALUES = made.waveforms(np.arange(400) / 2000, fault_s=0.1)
@@ -110,13 +112,15 @@ def test_the_load_at_both_ends_is_held_against_the_settings(far_share, ohm_share
 
 def test_a_grid_that_turns_backwards_keeps_its_own_letters(tmp_path):
     # Phase A's fault moves to the phase that peaks next, which an ACB grid calls C.
-    values = np.roll(made.waveforms(np.arange(400) / 2000, fault_s=0.1).reshape(-1, 2, 3), 1, axis=2)
+    values = np.roll(made.faulted().reshape(-1, 2, 3), 1, axis=2)
     backwards = values[:, :, [0, 2, 1]].reshape(-1, 6)
-    plain = replay(values.reshape(-1, 6), made.settings(), rate_hz=2000, engine="fixed")
+    plain = replay(values.reshape(-1, 6), Settings(line=made.LINE), rate_hz=2000, engine="fixed")
     settings = Settings(line=made.LINE | {"rotation": "ACB"})
     result = replay(backwards, settings, rate_hz=2000, engine="fixed", out=tmp_path / "out.cfg")
     assert (plain.fault_type, result.fault_type) == ("BG", "CG")
     assert (result.events, result.warnings) == (plain.events, plain.warnings)
+    one_pole = lettered(replace(result, trip_poles="B", events=[Event(0, "trip_a"), Event(0, "retrip_b")]))
+    assert (one_pole.trip_poles, [event.name for event in one_pole.events]) == ("C", ["trip_a", "retrip_c"])
     out = read_record(tmp_path / "out.cfg")
     raised = {channel.id for channel, was_set in zip(out.digital, out.states().any(axis=0), strict=True) if was_set}
     assert raised & {"fault_A", "fault_B", "fault_C"} == {"fault_C"}

@@ -1,0 +1,35 @@
+"""What a check found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One case. `result` has the keys of `replay --json`, or is None where the case could not be replayed."""
+
+    name: str
+    failures: list[str]
+    result: dict[str, Any] | None = field(repr=False)
+    took_s: float = field(compare=False)
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """`cases` are in the list's order. Each has a `name`, its `failures` in words, and the replay's `result`."""
+
+    name: str
+    engine: str
+    cases: list[Checked]
+
+    @property
+    def failed(self) -> list[Checked]:
+        return [case for case in self.cases if case.failures]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failed
+
+    @property
+    def headline(self) -> str:
+        return f"{len(self.cases) - len(self.failed):,} of {len(self.cases):,} cases pass"
