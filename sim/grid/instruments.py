@@ -101,12 +101,11 @@ class Instruments:
 
     def __init__(self, scenario: Scenario, tones: Tones) -> None:
         stepped = [_stepped(response) for response in _responses(scenario)]
-        pairs = max(math.ceil(len(part[1]) / 2) for part in stepped) or 1
-        poles, gains = np.zeros((2, 12, 2 * pairs), complex)
+        poles, gains = np.zeros((2, 12, max(len(part[1]) for part in stepped)), complex)
         for channel, (_, pole, gain) in enumerate(stepped):
             poles[channel, : len(pole)], gains[channel, : len(pole)] = pole, gain
         self._direct = np.array([part[0] for part in stepped])
-        self._sections = np.concatenate([poles.reshape(12, pairs, 2), gains.reshape(12, pairs, 2)], axis=2)
+        self._sections = np.vstack([poles.real, poles.imag, gains.real, gains.imag]).T.copy()
 
         self._core_gains: dict[int, float] = {}
         self._fluxes: dict[int, float] = {}
@@ -126,7 +125,7 @@ class Instruments:
             for channel, core_gain in self._core_gains.items():
                 self._fluxes[channel] += (core_gain * first[channel] / (z - 1)).real
             before += np.outer(z ** np.arange(run_in), first).real
-        self._states = states.reshape(12, pairs, 2)
+        self._states = np.vstack([states.real, states.imag]).T.copy()
         self.apply(before, np.empty_like(before))
 
     def _add_core(self, ct: Ct, channel: int, remanence: float, omega: float, tones: Tones) -> bool:

@@ -9,22 +9,30 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from .circuit import Complexes, Floats
+from .circuit import Floats
 
 Unsigned = NDArray[np.uint64]
 
 # A switch that carries less than this opens without waiting for its current to change sign.
 NO_CURRENT_AMPS = 1e-3
-# Nine vector registers of four sums: the whole of the plainest system.
-LANES, BAND_ROWS = 4, 36
+# Four vector registers of four sums: enough to keep the multipliers busy, and about the unknowns of one bus.
+LANES, BAND_ROWS = 4, 16
+CHANNELS = 12
 
 
-def banded(matrix: Floats) -> tuple[Unsigned, Unsigned, Floats]:
-    """Cuts a matrix into bands of rows, less their empty columns: where each band ends, its columns, their weights."""
-    padded = np.pad(matrix, ((0, -len(matrix) % BAND_ROWS), (0, 0)))
+def banded(matrix: Floats) -> tuple[Unsigned, Unsigned, Floats, Unsigned]:
+    """Cuts a matrix into bands of like rows, less their empty columns.
+
+    Gives where each band ends, its columns, their weights, and each row's place among the bands.
+    """
+    order = np.lexsort((matrix == 0).T[::-1])
+    padded = np.pad(matrix[order], ((0, -len(matrix) % BAND_ROWS), (0, 0)))
     bands = padded.reshape(-1, BAND_ROWS, matrix.shape[1]).transpose(0, 2, 1)
     used = np.count_nonzero(bands, axis=2) > 0
-    return used.sum(axis=1).cumsum().astype(np.uint64), used.nonzero()[1].astype(np.uint64), bands[used].copy("C")
+    ends, columns, places = (
+        a.astype(np.uint64) for a in (used.sum(axis=1).cumsum(), used.nonzero()[1], order.argsort())
+    )
+    return ends, columns, bands[used].copy("C"), places
 
 
 @intrinsic
@@ -88,6 +96,7 @@ def step_circuit(
     band_ends: Unsigned,
     columns: Unsigned,
     weights: Floats,
+    places: Unsigned,
     rings: Unsigned,
     taps: Floats,
     past: Floats,
@@ -105,9 +114,9 @@ def step_circuit(
     `rings` is a memory's offset in `past`, its mask and its delay. Returns the steps done, and which of the watched
     currents and the arcs stopped it, or -1.
     """
-    memories, channels = uint64(len(last)), uint64(12)
+    memories, channels = uint64(len(last)), uint64(CHANNELS)
     known = np.empty(len(last) + len(inputs))
-    solved = np.empty(len(band_ends) * BAND_ROWS)
+    sums, solved = np.empty(len(band_ends) * BAND_ROWS), np.empty(len(places))
     for n in range(uint64(len(out))):
         now = uint64(step) + n
         for k in range(memories):
@@ -116,8 +125,10 @@ def step_circuit(
             known[memories + k] = inputs[k, uint64(first_input) + n]
         start = uint64(0)
         for band in range(uint64(len(band_ends))):
-            _multiply_band(weights, columns, known, start, band_ends[band], solved, band)
+            _multiply_band(weights, columns, known, start, band_ends[band], sums, band)
             start = band_ends[band]
+        for k in range(uint64(len(places))):
+            solved[k] = sums[places[k]]
         if len(arcs):
             for k in range(len(arcs)):
                 if arcs[k, 0] * arcs[k, 1] < arcs[k, 5]:
@@ -151,31 +162,52 @@ def saturate(samples: Floats, channel: int, gain: float, drain: float, softness:
     return flux
 
 
-@njit(fastmath={"contract"})
-def _turn(state: complex, pole: complex, gain: complex, x: float) -> complex:
-    return complex(
-        gain.real * x + pole.real * state.real - pole.imag * state.imag,
-        gain.imag * x + pole.real * state.imag + pole.imag * state.real,
-    )
+@intrinsic
+def _filter_row(typing: Any, given: Any, direct: Any, sections: Any, states: Any, out: Any, n: Any) -> Any:
+    """Row `n` of `filter_channels`, with all the channels in one vector."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        given, direct, sections, states, out = (
+            context.make_array(signature.args[k])(context, builder, values[k]) for k in range(5)
+        )
+        vector, n = ir.VectorType(ir.DoubleType(), CHANNELS), values[5]
+
+        def parts(array: Any, row: Any, count: int) -> list[Any]:
+            first = builder.gep(array.data, [builder.mul(row, row.type(count * CHANNELS))])
+            starts = (builder.gep(first, [row.type(part * CHANNELS)]) for part in range(count))
+            return [builder.bitcast(start, vector.as_pointer()) for start in starts]
+
+        def read(array: Any, row: Any, count: int) -> list[Any]:
+            return [builder.load(part, align=8) for part in parts(array, row, count)]
+
+        add, times = builder.fadd, builder.fmul
+        # The offset keeps a dead channel's states from decaying into subnormal numbers, which are slow.
+        x = add(*read(given, n, 1), vector([1e-30] * CHANNELS))
+        total = cgutils.alloca_once_value(builder, times(*read(direct, n.type(0), 1), x))
+        with cgutils.for_range(builder, builder.extract_value(sections.shape, 0)) as loop:
+            cosine, sine, gain_real, gain_imag = read(sections, loop.index, 4)
+            real, imag = read(states, loop.index, 2)
+            builder.store(add(builder.load(total), real), total)
+            turned = (
+                builder.fsub(add(times(gain_real, x), times(cosine, real)), times(sine, imag)),
+                add(add(times(gain_imag, x), times(cosine, imag)), times(sine, real)),
+            )
+            for value, part in zip(turned, parts(states, loop.index, 2), strict=True):
+                builder.store(value, part, align=8)
+        builder.store(builder.load(total), *parts(out, n, 1), align=8)
+
+    return types.void(given, direct, sections, states, out, n), generate
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
-def filter_channels(given: Floats, direct: Floats, sections: Complexes, states: Complexes, out: Floats) -> None:
-    """Filters each channel by a sum of complex first-order sections, which are taken two at a time.
+@njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1], f8[:, ::1])", cache=True, nogil=True, fastmath={"contract"})
+def filter_channels(given: Floats, direct: Floats, sections: Floats, states: Floats, out: Floats) -> None:
+    """Filters each channel by a sum of complex first-order sections.
 
-    By channel and pair, `sections` holds both poles and then both gains, and `states` holds both states.
+    A row of `sections` is the real and imaginary parts of a pole and then of a gain, each part for all the channels.
+    A row of `states` is those of a state.
     """
-    for c in range(given.shape[1]):
-        for pair in range(sections.shape[1]):
-            pole_a, pole_b = sections[c, pair, 0], sections[c, pair, 1]
-            gain_a, gain_b = sections[c, pair, 2], sections[c, pair, 3]
-            a, b, through = states[c, pair, 0], states[c, pair, 1], direct[c]
-            for n in range(len(given)):
-                # The offset keeps a dead channel's states from decaying into subnormal numbers, which are slow.
-                x = given[n, c] + 1e-30
-                out[n, c] = (out[n, c] if pair else through * x) + (a.real + b.real)
-                a, b = _turn(a, pole_a, gain_a, x), _turn(b, pole_b, gain_b, x)
-            states[c, pair, 0], states[c, pair, 1] = a, b
+    for n in range(len(given)):
+        _filter_row(given, direct, sections, states, out, n)
 
 
 @njit(cache=True, nogil=True)
