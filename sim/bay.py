@@ -5,15 +5,15 @@ import hashlib
 import threading
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..golden.formats import SAMPLE_RATE_HZ, Design
 from ..golden.frontend import convert
 from ..golden.registers import configure
 from ..golden.settings import Settings
+from ..golden.stage import Flags
 from .engine import EngineName, design_for, open_engine
 from .grid import Scenario, Simulator
-from .pair import Pair
+from .pair import Contacts, Pair
 from .relay import Primary, Relay
 
 SPACING = 2000
@@ -33,9 +33,11 @@ class Bay:
         ]
         self._pair = Pair(self.relays[0], self.relays[1], settings) if both_ends else None
 
-    def process(self, local: Primary, remote: Primary) -> tuple[NDArray[np.bool_], ...]:
-        """Each relay's trip output."""
-        return self._pair.process(local, remote) if self._pair else (self.relays[0].process(local).trip,)
+    def process(self, local: Primary, remote: Primary, contacts: Contacts = (None, None)) -> tuple[Flags, ...]:
+        """Each relay's outputs, with a column for each of COMMANDS."""
+        if self._pair:
+            return self._pair.commands(local, remote, contacts)
+        return (self.relays[0].process(local, None, contacts[0]).commands,)
 
     def close(self) -> None:
         for relay in self.relays:
@@ -66,7 +68,8 @@ class Starts:
     def start(self, scenario: Scenario, engine: EngineName, both_ends: bool, stop: int) -> tuple[Simulator, Bay] | None:
         """Both as they are shortly before the first event; None if that is too late to hold, or a relay trips first."""
         earliest_s = min((event.at_s for event in scenario.events if event.at_s), default=None)
-        if earliest_s is None:
+        # A state's hash does not cover the breakers' contacts.
+        if earliest_s is None or scenario.local.contacts or scenario.remote.contacts:
             return None
         first, last = (round(time_s * SAMPLE_RATE_HZ) for time_s in (earliest_s, scenario.truth().event_s or 0))
         marks = range(first, min(last, stop, LONGEST_START) + 1, SPACING)
@@ -86,7 +89,7 @@ class Starts:
             done -= 1
         bay = bay or Bay(settings, engine, both_ends)
         for block, key in zip(blocks[done:], keys[done:], strict=True):
-            if any(trip.any() for trip in bay.process(*block)):
+            if any(commands.any() for commands in bay.process(*block)):
                 bay.close()
                 return None
             self._keep(key, bay)

@@ -51,4 +51,7 @@ def command(
             for pole, time_s in zip("ABC", clearing.opened_s, strict=True)
         )
         print(f"The {end} relay tripped by {clearing.element} at {clearing.trip_s * 1e3:.3f} ms: {', '.join(poles)}.")
+        for what, time_s in (("reclosed", clearing.reclosed_s), ("locked out", clearing.lockout_s)):
+            if time_s is not None:
+                print(f"It {what} at {time_s * 1e3:.3f} ms.")
     print(f"Replay it with: {replay_command(out, 'pcap' if capture else 'cfg')}")

@@ -14,7 +14,7 @@ def command(
         typer.Argument(
             metavar="STUDY",
             help="A study file, an earlier run's folder, or a built-in study: "
-            "kale, kim, liang, security, sidhu, speed, swing or type-test.",
+            "kale, kim, liang, reclosing, security, sidhu, speed, swing or type-test.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write cases.csv and report.html.")],

@@ -1,7 +1,9 @@
 """Simulates a scenario, and writes what both ends record."""
 
 import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import get_args
 
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from ...golden.errors import InputError
 from ...golden.settings import Settings
 from ...sim import grid, loop, scenarios
+from ...sim.breaker import Pulse
 from ...sim.engine import EngineName
 from ...sim.grid import Scenario, Truth
 from ...sim.grid.events import ENDS
@@ -36,6 +39,9 @@ class Clearing:
     element: str | None
     opened_s: tuple[float | None, ...]
     """When each of the breaker's three poles interrupted its current."""
+    reclosed_s: float | None = None
+    """When the breaker last closed again."""
+    lockout_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,25 +74,51 @@ def replay_command(folder: Path, suffix: str = "cfg") -> str:
 
 
 def _clearing(end: loop.EndRun) -> Clearing:
-    return Clearing(end.trip_s, next(filter(None, Timeline.of(end.logs.events).tripped_by), None), end.opened_s)
+    # A pole that has closed again gives the first time that it opened.
+    firsts_s = (next((time_s for time_s, state in moves if state == "opened"), None) for moves in end.moves)
+    opened_s = tuple(
+        first_s if last_s is None and trips else last_s
+        for first_s, last_s, trips in zip(firsts_s, end.opened_s, end.trips, strict=True)
+    )
+    closings_s = (
+        time_s for moves in end.moves for time_s, state in moves if state == "closed" and end.commands["close"]
+    )
+    return Clearing(
+        end.trip_s,
+        next(filter(None, Timeline.of(end.logs.events).tripped_by), None),
+        opened_s,
+        max(closings_s, default=None),
+        next((rise_s for rise_s, _ in end.commands["lockout"]), None),
+    )
 
 
-def _states(clearing: Clearing | None, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.bool_]]:
-    """The digital channels: the trip output, and each pole from when it is open."""
-    if clearing is None:
-        return {}
-    starts_s = zip(("TRIP", "OPEN_A", "OPEN_B", "OPEN_C"), (clearing.trip_s, *clearing.opened_s), strict=True)
-    return {name: times_s >= (np.inf if start_s is None else start_s) for name, start_s in starts_s}
+def _states(end: loop.EndRun, settings: Settings, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.bool_]]:
+    """The digital channels: any trip, each pole while it is open, and then each output of a relay that has more."""
+
+    def during(pulses: Iterable[Pulse]) -> NDArray[np.bool_]:
+        levels = np.zeros(len(times_s), np.bool_)
+        for rise_s, fall_s in pulses:
+            levels |= (times_s >= rise_s) & (times_s < (fall_s or np.inf))
+        return levels
+
+    states = {"TRIP": during(pulse for pulses in end.trips for pulse in pulses)}
+    for pole, moves in zip("ABC", end.moves, strict=True):
+        spans = zip_longest(moves, [time_s for time_s, _ in moves[1:]])
+        states[f"OPEN_{pole}"] = during((move.time_s, next_s) for move, next_s in spans if move.state == "opened")
+    if settings.trip.poles == "single" or settings.reclose.dead_times_s or settings.breaker_failure.delay_s:
+        states |= {name.upper(): during(pulses) for name, pulses in end.commands.items()}
+    return states
 
 
 def record(scenario: Scenario, run: loop.Run | None, folder: Path | None, outputs: Outputs) -> Simulation:
-    """The records of a scenario, in which the breakers open as they did in `run`."""
+    """The records of a scenario, in which the breakers move as they did in `run`."""
     settings, truth, rate_hz = scenario.settings(), scenario.truth(), scenario.recorder.rate_hz
-    clearing: dict[str, Clearing] = dict(zip(ENDS, map(_clearing, run.ends if run else ()), strict=False))
+    ends: dict[str, loop.EndRun] = dict(zip(ENDS, run.ends if run else (), strict=False))
+    clearing = {name: _clearing(end) for name, end in ends.items()}
     local, remote = grid.simulate(run.as_happened(scenario) if run else scenario)
     if folder is not None:
         for end, samples in zip(ENDS, (local, remote), strict=True):
-            states = _states(clearing.get(end), np.arange(len(samples)) / rate_hz)
+            states = _states(ends[end], settings, np.arange(len(samples)) / rate_hz) if end in ends else {}
             write_record(
                 folder / f"{end}.cfg",
                 RELAY_SIGNALS,
@@ -114,7 +146,7 @@ def simulate(
     """Runs a scenario, a scenario file or a built-in one by name.
 
     With `out`, writes `local.cfg`, `remote.cfg`, their `.dat` files and `line.toml` in that folder, all or none.
-    With `closed_loop`, a relay at each end runs on `engine`, by default "rtl", and its trip opens its breaker.
+    With `closed_loop`, a relay at each end runs on `engine`, by default "rtl", and works its breaker.
     With `capture`, also writes `local.pcap` and `remote.pcap`: what a merging unit of that profile would send.
     """
     if capture is not None and (out is None or capture not in get_args(Profile)):

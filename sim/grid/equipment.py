@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...golden.settings.table import NonNegative, Table
-from .events import one_of
+from .events import Phases, one_of
 
 Impedance = tuple[Annotated[float, Field(ge=0, le=1e6)], Annotated[float, Field(ge=1e-3, le=1e6)]]
 Remanence = Annotated[float, Field(ge=-95, le=95)]
@@ -45,6 +45,12 @@ class End(Table):
     reactor_neutral_ohm: Annotated[float, Field(ge=0, le=1e5)] = 0
     # In closed loop: from the relay's trip until the contacts part.
     breaker_ms: Annotated[float, Field(ge=1, le=1000)] = 33
+    close_ms: Annotated[float, Field(ge=1, le=1000)] = 60
+    # Whether the relay is given the breaker's 52a contacts.
+    contacts: bool = False
+    # These do not open for the relay. With `stuck_coil` only the first trip coil has failed, and a retrip opens them.
+    stuck_poles: Phases | None = None
+    stuck_coil: bool = False
 
     voltage_sensor: Literal["wideband", "cvt"] = "wideband"
     voltage_side: Literal["line", "bus"] = "line"
@@ -57,6 +63,8 @@ class End(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         one_of(self, "source_ratio", "source_z1_ohm")
+        if self.stuck_coil and self.stuck_poles is None:
+            raise ValueError("stuck_coil needs stuck_poles, the poles whose first trip coil has failed")
         for key in ("voltage_bandwidth_khz", "current_bandwidth_khz"):
             if 0 < getattr(self, key) < 0.1:
                 raise ValueError(f"{key} must be at least 0.1, or 0 for no limit")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from linerelay.golden.ports import COMMANDS
 from linerelay.host.records.comtrade import read_record
 from linerelay.host.studies.simulate import simulate
 from linerelay.sim import bay, loop, scenarios
@@ -86,3 +87,21 @@ def test_only_the_latest_starts_are_kept(monkeypatch):
     for seed in range(4):
         starts.start(example(**{"events.0.at_s": 0.001, "recorder.seed": seed}), "fixed", False, 3000)
     assert len(starts._bays) == 2
+
+
+def test_the_record_of_a_reclose_shows_the_line_dead_and_then_loaded(tmp_path):
+    bay = {"settings.reclose.dead_times_s": [0.05], "settings.reclose.check": "none", "both.contacts": True}
+    plant = {"events.0.arc": {}, "events.0.type": "BC", "both.close_ms": 20, "load_angle_deg": 15, "duration_s": 0.23}
+    result = simulate(example(**bay, **plant), tmp_path, closed_loop=True, engine="fixed")
+    clearing = result.clearing["local"]
+    # The least trip pulse, the dead time and the breaker, each timer up to a millisecond short.
+    assert clearing.reclosed_s - clearing.trip_s == pytest.approx(0.064 + 0.05 + 0.02 - 0.001, abs=0.001)
+    assert clearing.lockout_s is None
+    opened, closed = (round(time_s * 1e6) for time_s in (max(clearing.opened_s), clearing.reclosed_s))
+    assert np.abs(result.local[opened + 100 : closed, 3:]).max() < 50
+    before, after = (np.abs(result.local[rows, 3:]).mean() for rows in (slice(16_667), slice(-16_667, None)))
+    assert after == pytest.approx(before, rel=0.25)
+    record = read_record(tmp_path / "local.cfg")
+    states = record.states(range(4 + len(COMMANDS)), 0, record.samples)
+    assert np.flatnonzero(states[:, 1])[-1] == closed - 1
+    assert states[:, 4 + COMMANDS.index("close")].argmax() == closed - 20_000

@@ -4,7 +4,7 @@ from collections import Counter
 
 from ...reports.page import Block, Table
 from .measure import Row
-from .summary import Groups, on_line, spread
+from .summary import Groups, on_line, spread, values
 
 
 def _with_total(groups: Groups) -> Groups:
@@ -53,3 +53,32 @@ def tables(groups: Groups) -> list[Block]:
     quiet = {name: [row for row in rows if row["place"] != "line"] for name, rows in groups.items()}
     faults = {name: on_line(rows) for name, rows in groups.items()}
     return [table for table in (_quiet(_with_total(quiet)), _faults(_with_total(faults))) if table.rows]
+
+
+def reclosing(groups: Groups) -> list[Block]:
+    """Nothing, unless a relay was set to reclose."""
+    groups = {name: [row for row in rows if row["end_state"]] for name, rows in groups.items()}
+    states, times = [], []
+    for name, rows in _with_total(groups).items():
+        ended = [sum(row["end_state"] == state for row in rows) for state in ("service", "lockout")]
+        wrong = [_count(rows, outcome) for outcome in ("wrong_state", "wrong_poles", "unsafe_close")]
+        states.append([name, len(rows), *ended, *wrong, sum(values(rows, "closes_onto_fault"))])
+        passing = [row for row in rows if row["arc_ms"] is not None and row["dead_ms"] is not None]
+        if passing and name in groups:
+            arcs, margin = spread(values(passing, "arc_ms"), 0), min(values(passing, "margin_ms"))
+            times.append(
+                [name, len(passing), arcs[0], arcs[2], *spread(values(passing, "dead_ms"), 0), f"{margin:.0f}"]
+            )
+    ends = Table(
+        ["Kind", "Cases", "In service", "Locked out", "Wrong state", "Wrong poles", "Unsafe close", "Onto a fault"],
+        states,
+        "How both ends stood when each case ended. The last column counts shots that fed a fault again.",
+        _marked(_with_total(groups)),
+    )
+    dead = Table(
+        ["Kind", "Cases", "Arc, median", "Longest", "Dead, median", "95%", "Longest", "Least margin"],
+        times,
+        "Passing faults, in ms from when both ends had opened: until the arc went out, and until the first end closed. "
+        "The margin lies between the two.",
+    )
+    return [table for table in (ends, dead) if table.rows]

@@ -58,6 +58,9 @@ class Method(Table):
     closed_loop: bool = False
     watch_ms: Positive | None = None
     after_trip_ms: NonNegative | None = None
+    after_close_ms: NonNegative | None = None
+    ends_in: Literal["service", "lockout"] | None = None
+    closes: Annotated[int, Field(ge=0)] | None = None
     expect: Literal["auto", "trip", "no_trip", "either"] = "auto"
     limit_ms: Positive | None = None
     selective: bool = False
@@ -156,6 +159,8 @@ class StudyFile(Sweep):
                 )
             if bool(sweep.random or sweep.kind) != (sweep.draws is not None):
                 raise ValueError(f"{where}draws and [random] go together: how many cases to draw, and from what")
+            if not sweep.closed_loop and (sweep.ends_in, sweep.closes, sweep.after_close_ms) != (None,) * 3:
+                raise ValueError(f"{where}ends_in, closes and after_close_ms need closed_loop = true")
             varied = {path for table in sweep.variants.values() for path in table}
             paths = [*varied, *sweep.grid, *sweep.random]
             if twice := [path for path in paths if paths.count(path) > 1]:

@@ -16,7 +16,7 @@ from ...replay.events import Timeline
 from ...replay.locate.best import REASONS
 from ...replay.locate.captures import captures
 from ...replay.verdict import judge
-from . import settling
+from . import sequence, settling
 from .outcome import ZONE_1, Outcome, Trip, outcome
 from .plan import Case
 
@@ -33,6 +33,7 @@ COLUMNS = (
     *(f"{element}_ms" for element in RULES),
     *settling.COLUMNS,
     *("simulated_ms", "note"),
+    *sequence.COLUMNS,
 )
 """Of a row, after the case's number, sweep, variant and swept values."""
 
@@ -97,6 +98,7 @@ def measure(case: Case, engine: EngineName) -> Measured:
         closed=method.closed_loop,
         until_s=None if method.watch_ms is None else origin_s + method.watch_ms / 1e3,
         after_trip_s=None if method.after_trip_ms is None else method.after_trip_ms / 1e3,
+        after_close_s=None if method.after_close_ms is None else method.after_close_ms / 1e3,
         starts=None if case.kind else _STARTS,
     )
     result = judge(settings, run.design, *(end.logs for end in run.ends))
@@ -108,15 +110,16 @@ def measure(case: Case, engine: EngineName) -> Measured:
         # A breaker that has been open from the start has nothing to clear.
         if outcomes[end] == "miss" and ran.opened_s == (0, 0, 0):
             outcomes[end] = "ok"
+    switching, wrong = sequence.judged(method, scenario, settings, truth, run)
 
-    row: Row = {"engine": engine, "outcome": min(outcomes, key=get_args(Outcome).index)}
+    row: Row = {"engine": engine, "outcome": min([*outcomes, *wrong], key=get_args(Outcome).index)} | switching
     row |= _fault(scenario, truth, origin_s) | {"zone1_percent": settings.zones.zone1_percent}
     for prefix, trip in zip(("", "remote_"), trips, strict=False):
         if trip is not None:
             row |= {f"{prefix}trip_ms": trip.time_ms, f"{prefix}element": trip.element}
-    poles = [time_s for end in run.ends for time_s in end.opened_s]
-    if method.closed_loop and all(trips) and None not in poles:
-        row["cleared_ms"] = _since_ms(max(time_s or 0 for time_s in poles), origin_s)
+    cleared_s = [end.cleared_s for end in run.ends]
+    if method.closed_loop and None not in cleared_s:
+        row["cleared_ms"] = _since_ms(max(time_s or 0 for time_s in cleared_s), origin_s)
     row |= {f"{name}_ms": _since_ms(_first_s(result.evidence.timeline, name), origin_s) for name in RULES}
     row["in_zone1"] = int(any(row[f"{name}_ms"] is not None for name in ZONE_1 if name in settings.scheme.tripping))
     if truth.internal and truth.distance_km is not None:

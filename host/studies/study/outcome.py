@@ -6,7 +6,9 @@ from ....golden.settings import Settings
 from ....sim.grid import Truth
 from .file import Method
 
-Outcome = Literal["false_trip", "overreach", "miss", "wrong_poles", "wrong_type", "slow", "error", "ok"]
+Outcome = Literal[
+    "false_trip", "unsafe_close", "overreach", "miss", "wrong_poles", "wrong_state", "wrong_type", "slow", "error", "ok"
+]
 """Worst first."""
 
 ZONE_1 = ("fast_zone1", "zone1")

@@ -33,6 +33,10 @@ def happened(row: Row) -> str:
     ]
     if row["outcome"] == "wrong_type":
         trips.append(f"{row['fault_type']} taken for {row['seen_type'] or 'no fault'}")
+    if row["outcome"] == "wrong_poles":
+        trips.append(f"poles {row['trip_poles']} and {row['remote_trip_poles']} for {row['fault_type']}")
+    if row["outcome"] in ("wrong_state", "unsafe_close"):
+        trips.append(f"ended in {row['end_state']}, closes: {row['closes']}")
     return ", ".join(trips) or "no trip"
 
 
@@ -106,7 +110,9 @@ def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str], is_ow
     if not is_own:
         detail += " Another version of linerelay ran these cases, so one that is run again may differ."
     banner = Banner(
-        headline(rows), detail, "bad" if "false_trip" in outcomes else "warning" if outcomes != {"ok"} else "good"
+        headline(rows),
+        detail,
+        "bad" if outcomes & {"false_trip", "unsafe_close"} else "warning" if outcomes != {"ok"} else "good",
     )
 
     def by_series(column: str) -> dict[str, tuple[list[Row], str]]:
@@ -121,6 +127,7 @@ def report(plan: Plan, rows: Sequence[Row], command: Callable[[int], str], is_ow
     sections: dict[str, list[Block]] = {
         "": [banner],
         "By kind": by_kind.tables(groups) if drawn else [],
+        "Reclosing": by_kind.reclosing(groups),
         "Trip time": times if drawn else [*times, summary.overview(groups)],
         "Elements": [*each, summary.element_times(groups, elements)] if elements else [],
         "Zone 1 reach": [reach] if reach.rows and not drawn else [],

@@ -31,7 +31,7 @@ def code_digest() -> str:
     """Of the code that a row depends on. Rows from two versions of the relay must not meet in one table."""
     here = Path(__file__).parent
     top, digest = here.parents[2], hashlib.sha256()
-    measuring = [here / f"{name}.py" for name in ("file", "plan", "measure", "outcome", "settling")]
+    measuring = [here / f"{name}.py" for name in ("file", "plan", "measure", "outcome", "settling", "sequence")]
     measuring.append(here / "drawn")
     reading = [top / "host" / "replay"]
     for part in contents([top / "golden", top / "hdl", top / "sim", *reading, *measuring]):

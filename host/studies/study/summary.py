@@ -16,6 +16,8 @@ PROBLEMS = {
     "miss": ("miss", "misses"),
     "false_trip": ("false trip", "false trips"),
     "overreach": ("overreach", "overreaches"),
+    "unsafe_close": ("unsafe close", "unsafe closes"),
+    "wrong_state": ("wrong end state", "wrong end states"),
     "wrong_poles": ("trip of the wrong poles", "trips of the wrong poles"),
     "wrong_type": ("wrong type", "wrong types"),
     "slow": ("slow trip", "slow trips"),

@@ -8,7 +8,7 @@ import pytest
 
 from linerelay.golden.errors import InputError
 from linerelay.host.studies.study import by_kind, study
-from linerelay.host.studies.study.drawn import KINDS, draw, inside
+from linerelay.host.studies.study.drawn import KINDS, draw, inside, outside, reclosing
 from linerelay.host.studies.study.measure import COLUMNS, row_of
 from linerelay.host.studies.study.plan import Plan
 from linerelay.sim.grid.events import Fault
@@ -35,18 +35,20 @@ def test_a_kind_draws_a_system_that_could_be_run_and_a_fault_that_could_be_seen(
         assert 0.88 < volts.min() <= volts.max() < 1.1
         assert sizes[network.measured[3]] < 4000
         on_line = [n for n, event in enumerate(scenario.events) if isinstance(event, Fault) and event.place == "line"]
-        assert len(on_line) == (kind in inside.KINDS)
+        assert len(on_line) == (kind not in outside.KINDS) + (kind == "second_fault")
         if on_line:
             network, sizes = steady(scenario, on_line)
             assert inside.LEAST_AMPS < sizes[network.switches[on_line[0]]].min() < 100e3
 
 
-def test_the_security_study_has_every_kind():
+def test_the_built_in_studies_have_every_kind():
     sweeps = [sweep for sweep in Plan.read("security").sweeps if sweep.relays == "both"]
     assert {sweep.kind: sweep.expect for sweep in sweeps} == {
-        kind: "trip" if kind in inside.KINDS else "no_trip" for kind in KINDS
+        kind: "trip" if kind in inside.KINDS else "no_trip" for kind in KINDS if kind not in reclosing.KINDS
     }
     assert [sum(s.size for s in sweeps if s.expect == expect) for expect in ("no_trip", "trip")] == [5000, 1000]
+    closed = Plan.read("reclosing")
+    assert ({sweep.kind for sweep in closed.sweeps}, len(closed)) == (set(reclosing.KINDS), 300)
 
 
 def test_a_sample_keeps_its_cases_and_a_seed_changes_them():
