@@ -7,7 +7,7 @@ from typing import Any, Self
 from .formats import Design
 from .phasors import model, rows
 from .program import Evaluator, Program, Signal
-from .programs import PROGRAMS
+from .programs import programs_of
 from .registers import Configuration
 from .wires import Wires
 
@@ -58,12 +58,12 @@ def wired(
     wires: Wires,
     unlinked: Iterable[Signal],
     linked: Iterable[Signal],
-    programs: Sequence[Program] = PROGRAMS,
+    programs: Sequence[Program] | None = None,
 ) -> tuple[Chain, Chain]:
     """The stages that owe nothing to the `linked` signals, and the others. The rows follow their sampler."""
     chains = Chain(), Chain()
     is_linked: dict[str, bool] = {**dict.fromkeys(unlinked, False), **dict.fromkeys(linked, True)}
-    for program in programs:
+    for program in programs or programs_of(design):
         beat = [name for name in is_linked if name.startswith(f"{program.start}.")][:1] or [program.start]
         needs = [*beat, *program.equations(design).inputs]
         if later := [name for name in needs if name not in is_linked]:

@@ -13,8 +13,9 @@ from .ports import COMMANDS, CONTACTS, STAMP_BITS
 from .programs import RECORDS
 from .registers import Configuration
 from .signals import Response, Stimulus
-from .stage import Flags, TickDelay, Ticks
+from .stage import Field, Flags, TickDelay, Ticks
 from .trip_logic import INPUTS, Decision, TripLogic
+from .user.declared import User
 from .waves.ends import TwoEnds
 from .wires import Wires
 
@@ -67,6 +68,7 @@ class Core:
         self.wires = Wires()
         self.wires.add(Near.stage, decimator.FIELDS)
         self.wires.add(Far.stage, FAR)
+        self.wires.add(User.stage, [Field(signal.member, 1) for signal in User.signals])
         self._front_end = frontend.FrontEnd(design, configuration.words(design, frontend.PAGE))
         self._clock = clock.Clock(design, configuration.words(design, clock.PAGE))
         self._waves = waves.OneEnd(design, configuration.words(design, waves.PAGE))

@@ -1,8 +1,9 @@
 """Number formats. Floating point is the design that does not round."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +24,18 @@ Words = NDArray[Any]
 """Values in units of their last bit: int64 in fixed point, float64 where nothing is rounded."""
 
 
+class OwnElement(Protocol):
+    """A user's element, as `user.source` compiles it."""
+
+    file: str
+    program: Any
+    digest: str
+    fingerprint: str
+
+    @property
+    def parameters(self) -> Mapping[str, object]: ...
+
+
 @dataclass(frozen=True)
 class Design:
     """The word lengths that the golden model and the gateware are both built from."""
@@ -31,6 +44,7 @@ class Design:
     coefficient_bits: int = 18
     phasor_bits: int = 18
     rounds: bool = True
+    element: OwnElement | None = None
 
     def __post_init__(self) -> None:
         for name in ("converter_bits", "coefficient_bits", "phasor_bits"):

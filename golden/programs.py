@@ -1,9 +1,11 @@
 """The stages that are equations, each after those whose outputs it reads."""
 
 from dataclasses import replace
+from functools import cache
 
 from .bay import sensing
 from .fast import differential, direction, increments, monitor, zone
+from .formats import Design
 from .phasors import sampler
 from .program import Program
 from .protection import program as protection
@@ -39,3 +41,13 @@ PROGRAMS = placed(
 )
 """The rows come straight after the sampler. Any number of programs may start from them, and any program may read those
 above it, whatever their rates."""
+
+
+def programs_of(design: Design) -> tuple[Program, ...]:
+    """With the user's last, so that no other page moves."""
+    return PROGRAMS if design.element is None else _with(design.element.program)
+
+
+@cache
+def _with(user: Program) -> tuple[Program, ...]:
+    return *PROGRAMS, placed(*PROGRAMS, user)[-1]

@@ -2,16 +2,19 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import clock, frontend, link, trip, waves
 from .errors import InputError
 from .formats import Design
 from .page import DATA_BITS, Page, Register, Values, check_places
 from .phasors import rows
-from .programs import PROGRAMS
+from .programs import PROGRAMS, programs_of
 from .settings import Settings
+from .user.declared import User
 
+ELEMENT_ID_BITS = 16
+"""So a board's logs can be read without its element's file, while its settings cannot be loaded without it."""
 BEGIN, START = 0x000, 0x001
 CONTROL = Page(
     "control",
@@ -36,12 +39,14 @@ class Configuration:
     values: Mapping[str, Values]
 
     def words(self, design: Design, page: Page) -> Values:
+        if design.element is not None and page.name == User.stage:
+            return page.words(design, design.element.program.configure(self.settings))
         return page.words(design, self.values[page.name])
 
 
 def setting_pages(design: Design) -> tuple[Page, ...]:
     stages = (frontend.PAGE, trip.PAGE, clock.PAGE, link.PAGE, waves.PAGE)
-    table = (*stages, rows.page(design), *(program.page for program in PROGRAMS))
+    table = (*stages, rows.page(design), *(program.page for program in programs_of(design)))
     check_places((CONTROL, *table))
     return table
 
@@ -51,7 +56,9 @@ def pages(design: Design) -> tuple[Page, ...]:
 
 
 def map_id(design: Design) -> int:
-    """Changes with any register's name, place or format."""
+    """Changes with any register's name, place or format. A user's element changes only the lowest ELEMENT_ID_BITS."""
+    if design.element is not None:
+        return map_id(replace(design, element=None)) ^ 1 + int(design.element.digest, 16) % (2**ELEMENT_ID_BITS - 1)
     table = [
         (page.name, address, register.name, register.bits, register.signed, register.fraction, register.count)
         for page in pages(design)

@@ -16,6 +16,7 @@ from .program import FlagSignal
 from .programs import PROGRAMS
 from .protection.declared import Protection
 from .settings import Settings
+from .user.declared import User
 
 Signals = tuple[FlagSignal, ...]
 
@@ -37,7 +38,7 @@ CONDITIONS: dict[str, Signals] = {
     "stuck_channel": (Monitor.voltage_stuck, Monitor.current_stuck),
     "clipped_channel": (Monitor.clipped,),
     "standing_differential": (CurrentDifferential.standing,),
-    "overflow": (*(program.outputs.overflow for program in PROGRAMS), Rows.overflow),
+    "overflow": (*(program.outputs.overflow for program in PROGRAMS), Rows.overflow, User.overflow),
     "time_good": (Time.good,),
     "link_healthy": (Link.healthy,),
     "link_silent": (Link.silent,),
@@ -47,6 +48,7 @@ CONDITIONS: dict[str, Signals] = {
     **{f"breaker_{pole.member}": (pole,) for pole in Breaker.open},
     "arc_out": Bay.arc_out,
     "bad_samples": (Breaker.samples_bad,),
+    "user_flag": (User.logged,),
 }
 """What the event log shows beside the elements: each is set while any of its flags is. Order is place: append."""
 
@@ -112,6 +114,7 @@ RULES = {
     "external_trip": Rule((Breaker.transfer_trip,)),
     "transfer_trip": Rule((Bay.transfer_trip,)),
     "pole_discordance": Rule((Bay.discordant,)),
+    "user": Rule((User.operates, Protection.ready), (), User.phases),
 }
 """In the order of their numbers, from 1. Of two that trip together, the first is named. Only ever append."""
 

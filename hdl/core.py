@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, ResetInserter, Signal, Value
+from amaranth import Cat, Const, Module, ResetInserter, Signal, Value
 from amaranth.lib import wiring
 
 from ..golden import trip
@@ -12,7 +12,7 @@ from ..golden.logs import log_fields
 from ..golden.outputs import Breaker
 from ..golden.phasors import rows
 from ..golden.ports import LOGS, STAMP_BITS
-from ..golden.programs import PROGRAMS, RECORDS
+from ..golden.programs import RECORDS, programs_of
 from ..golden.settings import CHANNELS
 from .clock import Clock
 from .decimator import Decimator
@@ -33,7 +33,7 @@ LOG_DEPTHS = {"events": 513, "fronts": 1025, "phasors": 1025}
 
 def stages(design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> dict[str, Any]:
     """Every stage that works on the strobe, by the name that its outputs go by."""
-    folding = fold(PROGRAMS, design, clocks_per_sample)
+    folding = fold(programs_of(design), design, clocks_per_sample)
     return {
         "front_end": FrontEnd(design),
         "clock": Clock(design),
@@ -122,6 +122,8 @@ class Core(wiring.Component):
 
         def output(name: str) -> Value:
             stage, member = name.split(".")
+            if stage == "user" and self._design.element is None:
+                return Const(0)
             if stage == "far":
                 return far[member]
             if stage == "breaker":
@@ -155,7 +157,7 @@ class Core(wiring.Component):
             logic.reset_trip.eq(sample.reset_trip),
         ]
         m.d.comb += stages["datapaths"].tick.eq(decimator.result.valid)
-        for program in PROGRAMS:
+        for program in programs_of(self._design):
             wiring.connect(m, stages[program.name].work, getattr(stages["datapaths"].work, program.name))
             start = stages[program.name].start
             m.d.comb += start.valid.eq(stages[program.start].result.valid)

@@ -7,8 +7,10 @@ from ..golden.errors import InputError
 from ..golden.formats import Design
 from ..golden.registers import Configuration, image
 from ..golden.settings import Settings
+from ..golden.user.settings import armed
 from ..sim.engine import Engine, EngineName, design_for, open_engine
 from .files import Outputs, load_settings
+from .files.element import with_element
 from .files.text import AnyPath
 from .progress import progress
 from .records.comtrade import Record
@@ -94,18 +96,20 @@ def replay(
     trace: AnyPath | None = None,
     goose: AnyPath | None = None,
     design: Design | None = None,
+    element: AnyPath | None = None,
 ) -> Result:
     """Play a record through the relay, and say what it did.
 
     `record` is a record's file, a `Record`, or an array sampled at `rate_hz`: a row a sample, with the columns va, vb,
     vc, ia, ib and ic in primary volts and amperes. Without it, a built-in fault is played. `remote` adds the far end's
     relay and the link. `port` puts a board in place of the local engine. `from_s` and `to_s` choose a window.
+    `element` is the Python file of an element of your own: see `linerelay.element`.
 
     `report` gets an HTML page, `out` a COMTRADE record with the relay's states, and `trace` a VCD of the local
     gateware. `goose` gets a pcap file of the frames that the local relay published. They appear together at the end,
     or not at all.
     """
-    design = design_for(engine, design or Design())
+    design = design_for(engine, with_element(design or Design(), element))
     if trace is not None and (engine != "rtl" or port is not None):
         raise InputError("a trace shows the simulated gateware; use it with the rtl engine, and without a port")
     if port is not None and engine == "float":
@@ -127,6 +131,9 @@ def replay(
             f"{near.name}: needs the line's settings; give --settings, or write a first file with "
             "`linerelay init RECORD --length-km N`"
         )
+
+    settings = armed(design, settings)
+    inputs += [] if element is None else [Path(element)]
 
     with Outputs([*inputs, *near.files, *(far.files if far else ())]) as outputs:
         vcd = None if trace is None else outputs.path(trace)

@@ -6,11 +6,12 @@ import threading
 
 import numpy as np
 
-from ..golden.formats import SAMPLE_RATE_HZ, Design
+from ..golden.formats import SAMPLE_RATE_HZ, Design, OwnElement
 from ..golden.frontend import convert
 from ..golden.registers import configure
 from ..golden.settings import Settings
 from ..golden.stage import Flags
+from ..golden.user.settings import armed
 from .engine import EngineName, design_for, open_engine
 from .grid import Scenario, Simulator
 from .pair import Contacts, Pair
@@ -25,8 +26,11 @@ KEPT = 24
 class Bay:
     """The local relay, alone or with the remote one and the link. Both have good time."""
 
-    def __init__(self, settings: Settings, engine: EngineName, both_ends: bool) -> None:
-        self.design = design = design_for(engine, Design())
+    def __init__(
+        self, settings: Settings, engine: EngineName, both_ends: bool, element: OwnElement | None = None
+    ) -> None:
+        self.design = design = design_for(engine, Design(element=element))
+        settings = armed(design, settings)
         self.relays = [
             Relay(open_engine(engine, design, configure(settings, end, trusted_clock=True)), design, settings)
             for end in range(1 + both_ends)
@@ -65,7 +69,9 @@ class Starts:
             if len(self._bays) > KEPT:
                 del self._bays[next(iter(self._bays))]
 
-    def start(self, scenario: Scenario, engine: EngineName, both_ends: bool, stop: int) -> tuple[Simulator, Bay] | None:
+    def start(
+        self, scenario: Scenario, engine: EngineName, both_ends: bool, stop: int, element: OwnElement | None = None
+    ) -> tuple[Simulator, Bay] | None:
         """Both as they are shortly before the first event; None if that is too late to hold, or a relay trips first."""
         earliest_s = min((event.at_s for event in scenario.events if event.at_s), default=None)
         # A state's hash does not cover the breakers' contacts.
@@ -77,7 +83,9 @@ class Starts:
             return None
         settings, simulator = scenario.settings(), Simulator(scenario)
         design = design_for(engine, Design())
-        digest = hashlib.sha256(f"{engine} {both_ends} {settings.model_dump_json()}".encode())
+        digest = hashlib.sha256(
+            f"{engine} {both_ends} {element and element.fingerprint} {settings.model_dump_json()}".encode()
+        )
         blocks, keys = [simulator.run(length) for length in np.diff(marks, prepend=0).tolist()], []
         for block in blocks:
             for samples in block[: 1 + both_ends]:
@@ -87,7 +95,7 @@ class Starts:
         done = len(keys)
         while done and (bay := self._copy_of(keys[done - 1])) is None:
             done -= 1
-        bay = bay or Bay(settings, engine, both_ends)
+        bay = bay or Bay(settings, engine, both_ends, element)
         for block, key in zip(blocks[done:], keys[done:], strict=True):
             if any(commands.any() for commands in bay.process(*block)):
                 bay.close()

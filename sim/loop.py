@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from ..golden.formats import SAMPLE_RATE_HZ, Design
+from ..golden.formats import SAMPLE_RATE_HZ, Design, OwnElement
 from .bay import Bay, Starts
 from .breaker import Pulse, Switchgear
 from .engine import EngineName
@@ -99,6 +99,7 @@ def run(
     after_trip_s: float | None = None,
     after_close_s: float | None = None,
     starts: Starts | None = None,
+    element: OwnElement | None = None,
     advance: Callable[[int], None] = lambda samples: None,
 ) -> Run:
     """Runs a scenario through its relays, in constant memory but for their logs.
@@ -118,8 +119,8 @@ def run(
     if after_trip_s is not None:
         block = min(block, LONGEST_BLOCK, max(_samples(after_trip_s), SHORTEST_BLOCK))
     stop = _samples(scenario.duration_s if until_s is None else until_s)
-    started = starts.start(scenario, engine, both_ends, stop) if starts else None
-    simulator, bay = started or (Simulator(scenario), Bay(scenario.settings(), engine, both_ends))
+    started = starts.start(scenario, engine, both_ends, stop, element) if starts else None
+    simulator, bay = started or (Simulator(scenario), Bay(scenario.settings(), engine, both_ends, element))
     breakers = [Switchgear(simulator, name, closed) for name in names]
     done = _samples(simulator.time_s)
 

@@ -14,23 +14,24 @@ import linerelay
 MANUAL = (Path(__file__).parents[1] / "docs" / "usage.md").read_text("utf-8")
 CALLS = {
     "accuracy": "(record=None, settings=None, *, remote=None, rate_hz=None, from_s=None, to_s=None, design=None, "
-    "bits=(10, 12, 14, 16, 18), cost=True, report=None)",
+    "bits=(10, 12, 14, 16, 18), cost=True, report=None, element=None)",
     "build": "(*, board='ulx3s', adc='ad7381', settings=None, end=0, out='build', program=False, clock_mhz=None, "
-    "seed=1, clocks_per_sample=None)",
-    "export": "(out, settings=None, end=0, *, kernel=None, clocks_per_sample=4)",
+    "seed=1, clocks_per_sample=None, element=None)",
+    "export": "(out, settings=None, end=0, *, kernel=None, clocks_per_sample=4, element=None)",
     "icd": "(settings)",
-    "check": "(cases, settings=None, *, engine='rtl', workers=None, junit=None, report=None)",
+    "check": "(cases, settings=None, *, engine='rtl', workers=None, junit=None, report=None, element=None)",
     "identify": "(port)",
     "info": "(record)",
     "init": "(record, length_km)",
-    "load_board": "(port, settings, end=0)",
+    "load_board": "(port, settings, end=0, *, element=None)",
     "load_settings": "(path)",
     "read_logs": "(port)",
     "read_record": "(path, settings=None)",
     "replay": "(record=None, settings=None, *, remote=None, rate_hz=None, engine='rtl', port=None, from_s=None, "
-    "to_s=None, report=None, out=None, trace=None, goose=None, design=None)",
+    "to_s=None, report=None, out=None, trace=None, goose=None, design=None, element=None)",
     "simulate": "(scenario, out=None, *, closed_loop=False, engine=None, capture=None)",
-    "study": "(source, out, *, engine=None, workers=None, scheduler=None, case=None, seed=None, draws=None)",
+    "study": "(source, out, *, engine=None, workers=None, scheduler=None, case=None, seed=None, "
+    "draws=None, element=None)",
     "virtual_board": "(settings=None)",
 }
 TYPES = {

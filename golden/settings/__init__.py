@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from .bay import BreakerFailure, Reclose, Trip
 from .clock import Clock
@@ -35,6 +35,13 @@ class Settings(Table):
     supervision: Supervision = Supervision()
     waves: Waves = Waves()
     clock: Clock = Clock()
+    element: dict[str, StrictBool | float] = Field(default={})
+    """The settings of the user's own element."""
+
+    def __hash__(self) -> int:
+        # A table of free keys has no hash of its own.
+        return hash((self.line, self.scheme, self.phasors))
+
     trip: Trip = Trip()
     reclose: Reclose = Reclose()
     breaker_failure: BreakerFailure = BreakerFailure()

@@ -18,10 +18,13 @@ Element = Literal[
     "wave_double",
     "wave_single",
     "zone2",
+    "user",
 ]
 
 SCHEMES: dict[str, tuple[Element, ...]] = {
-    "default": tuple(name for name in get_args(Element) if name not in ("hybrid", "wave_double", "wave_single")),
+    "default": tuple(
+        name for name in get_args(Element) if name not in ("hybrid", "wave_double", "wave_single", "user")
+    ),
     "liang": ("zone1", "zone2"),
     "sidhu_single": ("wave_single",),
     "sidhu_double": ("wave_double",),

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+from ...golden.errors import InputError
 from ...golden.formats import CLOCKS_PER_SAMPLE, Design, check_clocks
 from ...golden.program import Program
 from .job import CYCLE_SPACING, Job, jobs
@@ -114,7 +115,7 @@ def least_latency(job: Job) -> int:
     for latency in range(2, CYCLE_SPACING + 2):
         if _place(replace(job, latency=latency), []):
             return latency
-    raise ValueError(
+    raise InputError(
         f"{job.program.name} fits no latency at {job.clocks_per_sample} clocks a sample: shorten its longest chain of"
         " steps. One from a state or a history to its next value, or to the scale of an input, must fit in a tick"
     )
@@ -127,7 +128,7 @@ def fold(programs: Sequence[Program], design: Design, clocks_per_sample: int = C
     folding = Folding(clocks_per_sample, jobs(programs, design, clocks_per_sample), [], {})
     for job in sorted(folding.jobs, key=lambda job: (not job.every_tick, job.latency, -len(job.equations.steps))):
         if not (plan := _place(job, folding.frames)):
-            raise ValueError(
+            raise InputError(
                 f"{job.program.name} does not fit a latency of {job.latency} samples at {clocks_per_sample} clocks a"
                 f" sample; the least that it fits is {least_latency(job)}"
             )

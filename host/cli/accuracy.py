@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ._options import ElementOption
+
 
 def command(
     record: Annotated[
@@ -23,6 +25,7 @@ def command(
     ] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     report: Annotated[Path | None, typer.Option(help="Write a page with plots to this HTML file.")] = None,
+    element: ElementOption = None,
 ) -> None:
     """Compare fixed point with floating point, stage by stage; sweep the word lengths; compare the estimators.
 
@@ -34,6 +37,14 @@ def command(
     from ..studies.accuracy.tables import summary
 
     found = accuracy(
-        record, settings, remote=remote, from_s=from_s, to_s=to_s, bits=bits or SWEPT_BITS, cost=cost, report=report
+        record,
+        settings,
+        remote=remote,
+        from_s=from_s,
+        to_s=to_s,
+        bits=bits or SWEPT_BITS,
+        cost=cost,
+        report=report,
+        element=element,
     )
     typer.echo(json.dumps(found.as_json(), indent=2) if as_json else summary(found))

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from ._options import ElementOption
+
 
 def command(
     board: Annotated[str, Option(help="ulx3s (85F), ulx3s-45f, ulx3s-25f, ecpix5-85f or ecpix5-45f.")] = "ulx3s",
@@ -18,6 +20,7 @@ def command(
         int | None, Option(help="A faster, larger core: from 4. By default, all the clocks of a microsecond.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    element: ElementOption = None,
 ) -> None:
     """Make a bitstream, and report its timing and resources.
 
@@ -35,6 +38,7 @@ def command(
         clock_mhz=clock_mhz,
         seed=seed,
         clocks_per_sample=clocks_per_sample,
+        element=element,
     )
     if as_json:
         print(json.dumps(result.as_json(), indent=2))

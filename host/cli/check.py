@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from ._options import ElementOption
+
 FAILED = 3
 
 
@@ -18,6 +20,7 @@ def command(
     workers: Annotated[int | None, typer.Option(help="How many local processes; by default one a core.")] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE.xml", help="Write JUnit XML, for CI.")] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report.")] = None,
+    element: ElementOption = None,
 ) -> None:
     """Replay a list of records or scenarios against what each must give. Exits 3 where one does not.
 
@@ -25,7 +28,7 @@ def command(
     """
     from ..studies.check import check
 
-    found = check(cases, settings, engine=engine, workers=workers, junit=junit, report=report)
+    found = check(cases, settings, engine=engine, workers=workers, junit=junit, report=report, element=element)
     for case in found.cases:
         print(f"{'FAIL' if case.failures else 'pass'}  {case.name}", *case.failures, sep="\n        ")
     print(f"{found.headline}.")

@@ -3,6 +3,8 @@ from typing import Annotated
 
 from typer import Option
 
+from ._options import ElementOption
+
 
 def command(
     out: Annotated[Path, Option(help="The folder to write into.")],
@@ -13,6 +15,7 @@ def command(
         Option(help="Write one kernel alone: front_end, row_filter, dft, modwt, sequence_filter or echo_timer."),
     ] = None,
     clocks_per_sample: Annotated[int, Option(help="The fewest clocks between samples. More make a smaller core.")] = 4,
+    element: ElementOption = None,
 ) -> None:
     """Write the core as plain Verilog, with its register map, constraints and a self-checking bench.
 
@@ -20,5 +23,5 @@ def command(
     """
     from ..device.export import export
 
-    for path in export(out, settings, end, kernel=kernel, clocks_per_sample=clocks_per_sample):
+    for path in export(out, settings, end, kernel=kernel, clocks_per_sample=clocks_per_sample, element=element):
         print(path)

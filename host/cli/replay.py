@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from ._options import ElementOption
+
 
 def command(
     record: Annotated[
@@ -36,6 +38,7 @@ def command(
     goose: Annotated[
         Path | None, typer.Option(metavar="FILE.pcap", help="Write the GOOSE frames that the relay publishes.")
     ] = None,
+    element: ElementOption = None,
 ) -> None:
     """Play a fault record through the relay: whether and when it trips, the fault's type and its distance.
 
@@ -58,5 +61,6 @@ def command(
         out=out,
         trace=trace,
         goose=goose,
+        element=element,
     )
     typer.echo(json.dumps(result.as_json(), indent=2) if as_json else summary(result))

@@ -1,9 +1,12 @@
 """`linerelay study`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
+
+from ._options import ElementOption
 
 MOST_LISTED = 10
 
@@ -29,6 +32,7 @@ def command(
     case: Annotated[int | None, typer.Option(help="Run this case alone, and write its scenario and records.")] = None,
     seed: Annotated[int | None, typer.Option(help="Draw the random cases from this seed, not the study's.")] = None,
     draws: Annotated[int | None, typer.Option(help="Run a sample: at most so many draws of each sweep.")] = None,
+    element: ElementOption = None,
 ) -> None:
     """Run many simulated cases through the relay. The same command resumes a study that was stopped.
 
@@ -43,7 +47,15 @@ def command(
 
     try:
         result = study(
-            source, out, engine=engine, workers=workers, scheduler=scheduler, case=case, seed=seed, draws=draws
+            source,
+            out,
+            engine=engine,
+            workers=workers,
+            scheduler=scheduler,
+            case=case,
+            seed=seed,
+            draws=draws,
+            element=element,
         )
     except KeyboardInterrupt:
         typer.echo("Stopped. Run the same command to resume.", err=True)
@@ -52,7 +64,7 @@ def command(
         for name, value in result.rows[0].items():
             if value is not None:
                 print(f"{printable(name):35} {printable(plain(value), 400)}")
-        print(f"Replay it with: {replay_command(out)}")
+        print(f"Replay it with: {replay_command(out)}" + (f" --element={shlex.quote(str(element))}" if element else ""))
         return
     print(f"{headline(result.rows)}.")
     for row in result.problems[:MOST_LISTED]:

@@ -29,7 +29,7 @@ def fitted(settings: Settings, playback: Playback) -> Settings:
     if not all(feed.carries_power_frequency for feed in feeds):
         fit &= waves
     if not playback.local.has_voltage:
-        fit &= {"backup_differential"}
+        fit &= {"user", "backup_differential"}
     elif not feeds[-1].has_voltage:
         fit -= {"wave_differential", "current_differential", "permissive", "hybrid", "wave_double"}
     elements = tuple(name for name in settings.scheme.tripping if name in fit)

@@ -27,6 +27,8 @@ def _set(data: dict[str, Any], path: str, value: Any) -> None:
             if not (key.isdecimal() and int(key) < len(here)):
                 raise InputError(f"{path}: {parent} has no entry {key!r}; it has {len(here)}, numbered from 0")
             slot: Any = int(key)
+        elif parent == "settings.element":
+            slot = key
         else:
             fields = fields_of(annotation, here.get("kind")) if isinstance(here, dict) else {}
             if not fields:

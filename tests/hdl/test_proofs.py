@@ -30,8 +30,8 @@ STOPPING_CLOCKS = 3
 DIFFERENTIALS = ("wave_differential", "current_differential", "backup_differential")
 PHASOR_ZONES = ("zone1", "zone2", "switch_onto_fault", "permissive")
 TWO_ENDED = (*DIFFERENTIALS, "permissive", "hybrid", "wave_double")
-ONE_ENDED = ("fast_zone1", "zone1", "zone2", "switch_onto_fault", "wave_single")
-ONLY_WITH = {"link_healthy": TWO_ENDED, "ready": (*PHASOR_ZONES, "hybrid")}
+ONE_ENDED = ("fast_zone1", "zone1", "zone2", "switch_onto_fault", "wave_single", "user")
+ONLY_WITH = {"link_healthy": TWO_ENDED, "ready": (*PHASOR_ZONES, "hybrid", "user")}
 NEVER_WITH = {
     "fuse_failure": ("wave_differential", "fast_zone1", *PHASOR_ZONES),
     "stuck_channel": ("wave_differential", "fast_zone1", *PHASOR_ZONES),

@@ -129,7 +129,9 @@ def test_nothing_outside_the_line_trips_at_once_or_overflows(seed):
 
 
 def test_the_overflow_event_watches_every_stage_that_can_overflow():
-    assert set(CONDITIONS["overflow"]) == {f"{name}.overflow" for name in ("rows", *(each.name for each in PROGRAMS))}
+    assert set(CONDITIONS["overflow"]) == {
+        f"{name}.overflow" for name in ("rows", "user", *(each.name for each in PROGRAMS))
+    }
 
 
 @pytest.mark.parametrize("engine", ["rtl", "fixed"])

@@ -1,6 +1,7 @@
 """What a board can be asked to do, in the core's own words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -64,10 +65,11 @@ class Client:
 
     def expect(self, design: Design, map_id: int) -> None:
         """Settings for another register map would be nonsense to the board."""
-        if (self.design, self.identity.map_id) != (design, map_id):
+        if (self.design, self.identity.map_id) != (replace(design, element=None), map_id):
             raise ToolError(
                 f"{self.port.device}: the board has register map {self.identity.map_id:08x} for {self.design}, not "
-                f"{map_id:08x} for {design}; program it again with this version's `linerelay build --program`"
+                f"{map_id:08x} for {design}; give the element that it was built with, if any, or program it again "
+                "with this version's `linerelay build --program`"
             )
 
     def load(self, writes: Writes) -> None:

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 from ....golden.board.protocol import Status, Writes
 from ....golden.errors import InputError
 from ....golden.formats import SAMPLE_RATE_HZ, Design
-from ....golden.registers import configure, image, map_id
+from ....golden.registers import ELEMENT_ID_BITS, configure, image, map_id
 from ....golden.settings import Settings
 from ....golden.signals import unpack_response
+from ....golden.user.settings import armed
 from ....sim.relay import Logs
 from ...files import load_settings
+from ...files.element import with_element
 from ...replay.events import Timeline
 from .client import Client
 
@@ -59,9 +61,8 @@ class BoardLogs:
 def settings_writes(design: Design, settings: Settings | str | Path, end: int) -> Writes:
     if end not in (0, 1):
         raise InputError(f"a line has the ends 0 and 1, not {end}")
-    return image(
-        design, configure(settings if isinstance(settings, Settings) else load_settings(Path(settings)), end=end)
-    )
+    line = settings if isinstance(settings, Settings) else load_settings(Path(settings))
+    return image(design, configure(armed(design, line), end=end))
 
 
 def _state(client: Client) -> BoardState:
@@ -71,7 +72,9 @@ def _state(client: Client) -> BoardState:
 
 
 def _checked(client: Client) -> Design:
-    client.expect(client.design, map_id(client.design))
+    """For reading, which is the same whatever element of the user's the board has."""
+    if (client.identity.map_id ^ map_id(client.design)) >> ELEMENT_ID_BITS:
+        client.expect(client.design, map_id(client.design))
     return client.design
 
 
@@ -81,13 +84,18 @@ def identify(port: str) -> BoardState:
         return _state(client)
 
 
-def load_board(port: str, settings: Settings | str | Path, end: int = 0) -> BoardState:
+def load_board(
+    port: str, settings: Settings | str | Path, end: int = 0, *, element: str | Path | None = None
+) -> BoardState:
     """Restart the relay with these settings, all or nothing, as the link's `end` 0 or 1.
 
-    That clears its trip and its logs. It keeps the settings until it loses power.
+    That clears its trip and its logs. It keeps the settings until it loses power. `element` is the file that it was
+    built with, if any.
     """
     with closing(Client(port)) as client:
-        client.load(settings_writes(_checked(client), settings, end))
+        design = with_element(client.design, element)
+        client.expect(design, map_id(design))
+        client.load(settings_writes(design, settings, end))
         return _state(client)
 
 

@@ -17,6 +17,7 @@ from ....golden.settings import Settings
 from ....golden.signals import Limbs
 from ....golden.stage import Field
 from ...files import Outputs
+from ...files.element import with_element
 from ..board.service import settings_writes
 from .registers import header, manual, port_fields
 from .vectors import Vectors, fault_vectors
@@ -31,16 +32,20 @@ def export(
     *,
     kernel: str | KernelParameters | None = None,
     clocks_per_sample: int = CLOCKS_PER_SAMPLE,
+    element: str | Path | None = None,
 ) -> list[Path]:
     """Write the core and all that goes with it into the folder `out`, and return the files.
 
     With `settings`, the header and settings.hex also hold the writes that load them, for the link's `end` 0 or 1.
     With `kernel`, a name or parameters from `linerelay.kernels`, it writes that kernel and its bench alone.
     Samples must come at least `clocks_per_sample` apart. The more that is, the smaller the core.
+    `element` is the Python file of an element of your own.
     """
     if kernel is not None:
         if clocks_per_sample != CLOCKS_PER_SAMPLE:
             raise InputError("only the whole core is folded; give a kernel or clocks_per_sample, not both")
+        if element is not None:
+            raise InputError("an element belongs to the whole core; leave out the kernel or the element")
         from .kernel import export_kernel
 
         return export_kernel(out, kernel, settings)
@@ -48,7 +53,7 @@ def export(
     from ....sim.rtl import core_verilog
 
     check_clocks(clocks_per_sample)
-    design = Design()
+    design = with_element(Design(), element)
     writes = () if settings is None else settings_writes(design, settings, end)
     table = pages(design), map_id(design), port_fields(design)
     constraints = _constraints(max(CLOCK_MHZ, clocks_per_sample), clocks_per_sample)

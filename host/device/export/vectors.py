@@ -13,6 +13,7 @@ from ....golden.ports import ENTRY_BITS, LOGS, SYMBOL
 from ....golden.registers import configure, image
 from ....golden.signals import Limbs, Response, Stimulus, pack, pack_stimulus
 from ....golden.stage import Ticks
+from ....golden.user.settings import armed
 from .registers import port_fields
 
 _SHORT_FAULT = {"events.0.at_s": 0.05, "duration_s": 0.1}
@@ -49,7 +50,7 @@ def fault_vectors(design: Design) -> Vectors:
             return blocks[-1][1]
 
     scenario = override(scenarios.load("example"), _SHORT_FAULT)
-    settings = scenario.settings()
+    settings = armed(design, scenario.settings())
     near, far = (configure(settings, end, trusted_clock=True) for end in (0, 1))
     relays = (Relay(core, design, settings) for core in (Watched(design, near), Core(design, far)))
     Pair(next(relays), next(relays), settings).process(*simulate(scenario))

@@ -15,6 +15,8 @@ MEANINGS = {
     "wave_double": "both ends' wave fronts put the fault on the line",
     "wave_single": "a wave's echo puts the fault on the line",
     "zone2": "zone 2, after its delay",
+    "user": "your own element",
+    "user_flag": "a flag that your own element logs",
     "ready": "the filters have filled",
     "disturbance": "a sudden change of voltage or current",
     "forward": "the disturbance is in front of the relay",

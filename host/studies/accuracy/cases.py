@@ -8,6 +8,7 @@ from ....golden.errors import InputError
 from ....golden.formats import SAMPLE_RATE_HZ, Design
 from ....golden.registers import Configuration
 from ....golden.settings import Settings
+from ....golden.user.settings import armed
 from ....sim.engine import Engine
 from ...records.comtrade import Record
 from ...records.feed import Playback, prepare
@@ -82,12 +83,12 @@ class Case:
         return replace(self, settings=self.settings.model_copy(update=tables))
 
 
-def built_in(settings: Settings | None) -> list[Case]:
+def built_in(settings: Settings | None, design: Design | None = None) -> list[Case]:
     """Simulated on the line of `settings`, or on the example's."""
     from ....sim import grid, scenarios
 
     scenario = scenarios.load("example")
-    settings = (settings or scenario.settings()).for_simulation()
+    settings = armed(design or Design(), settings or scenario.settings()).for_simulation()
     line = settings.line.model_dump(exclude_none=True, exclude={"series_capacitors"})
     system = {"line": line, "both.voltage_sensor": settings.inputs.voltage_sensor}
     cases = []

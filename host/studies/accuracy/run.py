@@ -7,7 +7,9 @@ from pathlib import Path
 from ....golden.errors import InputError
 from ....golden.formats import WORD_LENGTHS, Design
 from ....golden.settings import Settings
+from ....golden.user.settings import armed
 from ...files import Outputs, load_settings
+from ...files.element import with_element
 from ...files.text import AnyPath
 from ...progress import progress
 from ...replay.sources import Source, records
@@ -47,14 +49,14 @@ def _measure(
             warnings += (whole or results)[0].warnings
             advance(1)
         for length in bits:
-            sweep.append(word_length(length, steady, exact))
+            sweep.append(word_length(length, steady, exact, design.element))
             advance(1)
         for name, phasors in choices.items():
             compared[name] = estimators.compare(name, phasors, exact[0][0], design)
             advance(1)
     found = Accuracy(
         source,
-        {name: value for name, value in asdict(design).items() if name != "rounds"},
+        {name: value for name, value in asdict(design).items() if name.endswith("_bits")},
         *arithmetic_percent(settings, design),
         stages=comparison.stages,
         decisions=comparison.decisions,
@@ -87,14 +89,16 @@ def accuracy(
     bits: Sequence[int] = SWEPT_BITS,
     cost: bool = True,
     report: AnyPath | None = None,
+    element: AnyPath | None = None,
 ) -> Accuracy:
     """Compare fixed point with floating point, stage by stage, and the estimators with each other.
 
     `record`, `remote`, `rate_hz`, `from_s` and `to_s` are as for `replay`. Without a record, four faults are simulated
     on the line of `settings`, or on a built-in one. `design` is the fixed-point relay, and `bits` are the word lengths
     to sweep. With `cost`, each of those is synthesized once, if the extra `fpga` is there. `report` gets an HTML page.
+    `element` is the Python file of an element of your own, whose decisions are then compared too.
     """
-    design = replace(design or Design(), rounds=True)
+    design = replace(with_element(design or Design(), element), rounds=True)
     for length in bits:
         if length not in WORD_LENGTHS:
             raise InputError(f"cannot sweep {length!r} bits; choose from {WORD_LENGTHS[0]} to {WORD_LENGTHS[-1]}")
@@ -105,7 +109,7 @@ def accuracy(
     if record is None:
         if any(value is not None for value in (remote, rate_hz, from_s, to_s)):
             raise InputError("a far end, a sample rate and a window belong to a record; give the local record too")
-        source, cases = "built-in faults", built_in(line)
+        source, cases = "built-in faults", built_in(line, design)
     else:
         near, far = records(record, remote, rate_hz, line)
         if line is None:
@@ -114,7 +118,7 @@ def accuracy(
                 "`linerelay init RECORD --length-km N`"
             )
         inputs += [*near.files, *(far.files if far else ())]
-        source, cases = near.name, [Case.of(Path(near.name).name, line, (near, far), from_s, to_s)]
+        source, cases = near.name, [Case.of(Path(near.name).name, armed(design, line), (near, far), from_s, to_s)]
 
     with Outputs(inputs) as outputs:
         if report is not None:

@@ -9,13 +9,15 @@ import numpy as np
 from ....golden import trip
 from ....golden.formats import Design
 from ....golden.phasors.sampler import CYCLE_SAMPLES
-from ....golden.programs import PROGRAMS
+from ....golden.programs import programs_of
 from ...replay import Result
 from .cases import Case
 from .result import Decision, Error, Stage
 from .taps import Signal, Tap, difference
 
-DECIDING = ("waves", *(program.name for program in PROGRAMS if program.name != "sampler"))
+
+def deciding(design: Design) -> list[str]:
+    return ["waves", *(program.name for program in programs_of(design) if program.name != "sampler")]
 
 
 @dataclass
@@ -62,7 +64,7 @@ class Comparison:
             at = np.union1d(one.at, other.at)
             differing = one.standing(at) != other.standing(at)
             self._compared_us += one.length
-            for stage in DECIDING:
+            for stage in deciding(self.design):
                 own = differing[:, [flag.stage == stage for flag in trip.FLAGS]].any(axis=1)
                 self._differing_us[stage] += int(np.diff(at, append=one.length)[own].sum())
             for signals in zip(fixed.signals(), converted.signals(), exact.signals(), strict=True):
@@ -92,4 +94,4 @@ class Comparison:
 
     @property
     def decisions(self) -> list[Decision]:
-        return [Decision(stage, self._differing_us[stage], self._compared_us) for stage in DECIDING]
+        return [Decision(stage, self._differing_us[stage], self._compared_us) for stage in deciding(self.design)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ....golden.formats import WORD_LENGTHS, Design
+from ....golden.formats import WORD_LENGTHS, Design, OwnElement
 from ...replay import Result
 from .cases import Case, outcome
 from .result import WordLength
@@ -13,9 +13,11 @@ def _largest(differences: Iterable[int | None]) -> int | None:
     return max((abs(value) for value in differences if value is not None), default=None)
 
 
-def word_length(bits: int, steady: Steady, exact: list[tuple[Case, Result]]) -> WordLength:
+def word_length(
+    bits: int, steady: Steady, exact: list[tuple[Case, Result]], element: OwnElement | None = None
+) -> WordLength:
     """Without its cost. `exact` has each case's result in floating point."""
-    design, most = Design(bits, bits, bits), WORD_LENGTHS[-1]
+    design, most = Design(bits, bits, bits, element=element), WORD_LENGTHS[-1]
     outcomes = [outcome(case.name, case.run(design), result) for case, result in exact]
     return WordLength(
         bits=bits,

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 from ....golden.errors import InputError
-from ....golden.formats import SAMPLE_RATE_HZ
+from ....golden.formats import SAMPLE_RATE_HZ, Design
 from ....golden.trip import RULES
+from ....golden.user.settings import armed
 from ....sim import loop
 from ....sim.bay import Starts
 from ....sim.engine import EngineName
@@ -87,7 +88,7 @@ def _locations(result: Result, true_km: float) -> Row:
 def measure(case: Case, engine: EngineName) -> Measured:
     """An estimator that is not in the gateware runs on `fixed` in place of `rtl`, and its row says so."""
     scenario, method = case.scenario(), case.method
-    settings, truth = scenario.settings(), scenario.truth()
+    settings, truth = armed(Design(element=case.element), scenario.settings()), scenario.truth()
     if engine == "rtl" and not settings.phasors.in_gateware:
         engine = "fixed"
     origin_s = (truth.event_s or 0) if truth.fault_s is None else truth.fault_s
@@ -100,6 +101,7 @@ def measure(case: Case, engine: EngineName) -> Measured:
         after_trip_s=None if method.after_trip_ms is None else method.after_trip_ms / 1e3,
         after_close_s=None if method.after_close_ms is None else method.after_close_ms / 1e3,
         starts=None if case.kind else _STARTS,
+        element=case.element,
     )
     result = judge(settings, run.design, *(end.logs for end in run.ends))
     trips = [_trip(Timeline.of(end.logs.events), origin_s) for end in run.ends]

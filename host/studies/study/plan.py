@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ....golden.errors import InputError
+from ....golden.formats import OwnElement
 from ....sim import scenarios
 from ....sim.grid import Scenario, override
 from ...files import load_toml
@@ -40,6 +41,7 @@ class Case:
     method: Method
     kind: str | None = None
     """Of which `base` was drawn."""
+    element: OwnElement | None = None
 
     def scenario(self) -> Scenario:
         scenario = override(self.base, self.changes)
@@ -75,6 +77,7 @@ class Plan:
     scenarios: dict[str, Scenario]
     files: tuple[Path, ...] = ()
     """That the scenarios came from."""
+    element: OwnElement | None = None
 
     @classmethod
     def read(cls, source: AnyPath) -> "Plan":
@@ -122,7 +125,7 @@ class Plan:
             changes = {path: value for path, value in changes.items() if path not in table} | table
         method = Method(**{name: getattr(sweep, name) for name in Method.model_fields})
         base = drawn.draw(sweep.kind, sweep.seed, draw) if sweep.kind else self.scenarios[str(sweep.scenario)]
-        return Case(number, sweep.name, variant, point, changes, base, method, sweep.kind)
+        return Case(number, sweep.name, variant, point, changes, base, method, sweep.kind, self.element)
 
     def _samples(self) -> Iterator[int]:
         """A few cases that between them take each sweep's values."""

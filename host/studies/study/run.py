@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ....golden.errors import InputError
-from ....golden.formats import Design
+from ....golden.formats import Design, OwnElement
+from ....golden.user.settings import armed
 from ....sim.engine import EngineName, design_for
 from ...files import Outputs, dump_toml
+from ...files.element import with_element
 from ...files.text import AnyPath
 from ...progress import progress
 from ..simulate import record
@@ -28,6 +30,7 @@ class StudyResult:
     name: str
     folder: Path
     rows: list[Row] = field(repr=False)
+    element: Path | None = None
 
     @property
     def problems(self) -> list[Row]:
@@ -39,16 +42,18 @@ class StudyResult:
         folder = str(self.folder)
         if folder.startswith("-") or folder in names():
             folder = f"./{folder}"
-        return shlex.join(["linerelay", "study", folder, "--case", str(case), "--out", f"{folder}/case-{case}"])
+        own = [f"--element={self.element}"] if self.element else []
+        return shlex.join(["linerelay", "study", folder, *own, "--case", str(case), "--out", f"{folder}/case-{case}"])
 
 
-def _open(source: AnyPath, engine: EngineName | None) -> tuple[Plan, EngineName]:
+def _open(source: AnyPath, engine: EngineName | None, element: OwnElement | None) -> tuple[Plan, EngineName]:
     path = Path(source)
     if str(source) in names() or not path.is_dir():
         return Plan.read(source), engine or "rtl"
     if not (path / MANIFEST).is_file():
         raise InputError(f"{source}: holds no {MANIFEST}; give a study's folder, a study file or a built-in name")
     stored = Manifest.read(path)
+    stored.check_element(path, element.fingerprint if element else None)
     return stored.plan, engine or stored.engine
 
 
@@ -66,7 +71,7 @@ def _fill(journal: Journal, plan: Plan, engine: EngineName, workers: int | None,
         from ....sim.rtl import RtlEngine
 
         # The first use compiles the gateware. Here, that shows on the terminal.
-        RtlEngine(Design(), []).close()
+        RtlEngine(Design(element=plan.element), []).close()
     count = min(workers or cores(), len(missing))
     with (
         progress(f"{len(plan):,} cases", len(plan)) as advance,
@@ -104,6 +109,7 @@ def study(
     case: int | None = None,
     seed: int | None = None,
     draws: int | None = None,
+    element: AnyPath | None = None,
 ) -> StudyResult:
     """Run many simulated cases through the relay, and write `cases.csv` and `report.html` in the folder `out`.
 
@@ -114,6 +120,7 @@ def study(
     processes, by default one a core, or else on the Dask `scheduler` at that address.
 
     `seed` replaces the study's own, and `draws` cuts each sweep to its first so many random draws.
+    `element` is the Python file of an element of your own, which both relays then have.
 
     With `case`, only that case is run, in this process, and `out` gets its scenario and its records instead.
     """
@@ -127,22 +134,23 @@ def study(
         check_address(scheduler)
     if (seed is not None and seed < 0) or (draws is not None and draws < 1):
         raise InputError("a seed is 0 or more, and draws are 1 or more")
-    plan, engine = _open(source, engine)
+    design, own = with_element(Design(), element), None if element is None else Path(element)
+    plan, engine = _open(source, engine, design.element)
     if (seed is not None or draws is not None) and not any(sweep.draws for sweep in plan.sweeps):
         raise InputError(f"{plan.name} draws nothing at random; leave out the seed and the draws")
-    plan = replace(plan, file=plan.file.redrawn(seed, draws))
-    design_for(engine, Design())
+    plan = replace(plan, file=plan.file.redrawn(seed, draws), element=design.element)
+    armed(design_for(engine, design), plan.case(1).scenario().settings())
     folder, inputs, keys = Path(out), [Path(source), *plan.files], columns(plan)
     if case is not None:
         row = _one_case(plan, case, engine, folder, inputs)
-        return StudyResult(plan.name, folder, [{key: row.get(key) for key in keys}])
+        return StudyResult(plan.name, folder, [{key: row.get(key) for key in keys}], own)
 
     with open_folder(folder, Manifest.of(plan, engine)) as journal:
         _fill(journal, plan, engine, workers, scheduler)
         # Another version's rows may have columns that this one lacks.
         keys = list(dict.fromkeys([*keys, *(key for row in journal.rows.values() for key in row)]))
         rows = [{key: row.get(key) for key in keys} for _, row in sorted(journal.rows.items())]
-        result = StudyResult(plan.name, folder, rows)
+        result = StudyResult(plan.name, folder, rows, own)
         with Outputs(inputs) as outputs:
             if journal.is_own or not (folder / TABLE).exists():
                 outputs.write(folder / TABLE, to_csv(keys, rows))

@@ -48,11 +48,19 @@ class Manifest(BaseModel):
     engine: EngineName
     study: StudyFile
     scenarios: dict[str, Scenario]
+    element: str | None = None
+    """The fingerprint of the user's element. A folder holds no code, so opening one never runs any."""
 
     @classmethod
     def of(cls, plan: Plan, engine: EngineName) -> "Manifest":
         return cls(
-            format=FORMAT, code=code_digest(), name=plan.name, engine=engine, study=plan.file, scenarios=plan.scenarios
+            format=FORMAT,
+            code=code_digest(),
+            name=plan.name,
+            engine=engine,
+            study=plan.file,
+            scenarios=plan.scenarios,
+            element=plan.element.fingerprint if plan.element else None,
         )
 
     @classmethod
@@ -78,6 +86,12 @@ class Manifest(BaseModel):
     def plan(self) -> Plan:
         return Plan(self.name, self.study, self.scenarios)
 
+    def check_element(self, folder: Path, fingerprint: str | None) -> None:
+        if self.element != fingerprint:
+            held = "no element of your own" if self.element is None else "an element of your own"
+            mend = "leave out --element" if self.element is None else "give that file, unchanged, with --element"
+            raise InputError(f"{folder}: holds a study run with {held}; {mend}, or start the study in another folder")
+
     def text(self, *keys: str) -> str:
         """As text, since the order of a grid's axes numbers the cases, and equal dicts may differ in order."""
         return self.model_dump_json(indent=1, by_alias=True, exclude_unset=True, include=set(keys) or None)
@@ -98,6 +112,7 @@ def _claim(folder: Path, manifest: Manifest) -> bool:
         write_whole(folder / MANIFEST, manifest.text())
         return True
     stored = Manifest.read(folder)
+    stored.check_element(folder, manifest.element)
     if stored.text("study", "scenarios") != manifest.text("study", "scenarios"):
         raise InputError(
             f"{folder}: holds a different study, {stored.name!r}; choose another folder, or open that one with "
