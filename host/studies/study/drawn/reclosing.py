@@ -7,13 +7,15 @@ from typing import Any
 
 from .....sim.grid.events import ENDS
 from . import inside, plant
-from .draft import Draft, Keys, Kind
+from .draft import Draft, Keys, Kind, both
 from .outside import TO_EARTH, TYPES, other_phase
 
-ONE_POLE_S, THREE_POLE_S = 0.4, 0.25
-"""The fixed dead times. The first covers the slowest secondary arc that is drawn."""
-OPENING_S, CLOSING_S = 0.09, 0.08
-"""The most that it takes from a fault until the relays see the poles open, and from a close until they touch."""
+ONE_POLE_S = 0.7
+"""The fixed dead time that covers the slowest secondary arcs drawn, about half a second, and their path's recovery."""
+BRIEF_S, THREE_POLE_S = 0.4, 0.25
+"""Those for one pole where no arc is waited for, and for three."""
+OPENING_S, CLOSING_S = 0.11, 0.08
+"""The most that it takes from a fault until the dead time starts, and from a close until they touch."""
 FOLLOWING_S = 0.25
 """For the first end to close, and for the second to see the line live."""
 FAILURE_S, RETRIP_S = 0.13, 0.04
@@ -52,7 +54,7 @@ def passing_one_pole(draft: Draft) -> Keys:
     return _bay(draft, [ONE_POLE_S], True, arc=_arc(draft))
 
 
-def passing_with_reactors(draft: Draft) -> None:
+def _with_reactors(draft: Draft) -> None:
     """Each has the neutral reactor that cancels most of the capacitance between phases, as single poles call for."""
     draft.build(draft.pick(400, 500, 765), draft.between(150, 300))
     plant.reactors(draft)
@@ -61,13 +63,13 @@ def passing_with_reactors(draft: Draft) -> None:
         siemens = end["reactor_mvar"] / draft.kv**2
         zero_siemens = siemens - share * (line.b1_siemens - line.b0_siemens) / 2
         end["reactor_neutral_ohm"] = round((1 / zero_siemens - 1 / siemens) / 3, 1)
-    passing_one_pole(draft)
+    draft.settings["line"] = {"shunt_reactors_mvar": [end["reactor_mvar"] for end in draft.ends.values()]}
 
 
 def permanent_one_pole(draft: Draft) -> None:
     """It is watched for one more dead time, in which nothing may close."""
-    _bay(draft, [ONE_POLE_S], True)
-    draft.watch_s += ONE_POLE_S
+    _bay(draft, [BRIEF_S], True)
+    draft.watch_s += BRIEF_S
 
 
 def _in_turn(draft: Draft) -> None:
@@ -96,10 +98,10 @@ def second_shot(draft: Draft) -> None:
 
 def second_fault(draft: Draft) -> None:
     """On another phase, before even an adaptive dead time can end. It is watched until the close would have come."""
-    first = _bay(draft, [ONE_POLE_S], True, arc=_arc(draft) | {"growth_per_s": draft.between(10, 15)})
-    later_s = draft.between(OPENING_S, 0.18)
+    first = _bay(draft, [BRIEF_S], True, arc=_arc(draft) | {"growth_per_s": draft.between(10, 15)})
+    later_s = draft.between(0.07, 0.18)
     inside.fault(draft, draft.start_s + later_s, type=other_phase(draft, first["type"]), arc=_arc(draft))
-    draft.watch_s = OPENING_S + ONE_POLE_S - later_s
+    draft.watch_s = OPENING_S + BRIEF_S - later_s
 
 
 def stuck_breaker(draft: Draft) -> None:
@@ -116,7 +118,9 @@ def stuck_coil(draft: Draft) -> None:
     draft.watch_s += RETRIP_S
 
 
-_ONE_POLE = passing_one_pole, passing_with_reactors, permanent_one_pole, second_fault, stuck_coil
 KINDS: dict[str, Kind] = {
-    kind.__name__: kind for kind in (*_ONE_POLE, passing_three_pole, permanent_three_pole, second_shot, stuck_breaker)
+    **{kind.__name__: kind for kind in (passing_one_pole, permanent_one_pole, second_fault, stuck_coil)},
+    **{kind.__name__: kind for kind in (passing_three_pole, permanent_three_pole, second_shot, stuck_breaker)},
+    "passing_with_reactors": both(_with_reactors, passing_one_pole),
+    "permanent_with_reactors": both(_with_reactors, permanent_one_pole),
 }
