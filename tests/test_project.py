@@ -78,3 +78,8 @@ def test_a_failed_set_up_is_tried_again(script):
     with pytest.raises(script.SetUpError, match="pip could not"):
         script.main([])
     assert not script.is_ready()
+
+
+def test_the_tutorial_quotes_its_example():
+    (quoted,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorials/element.md").read_text("utf-8"), re.DOTALL)
+    assert quoted in (ROOT / "examples/elements/earth_fault_67n.py").read_text("utf-8")

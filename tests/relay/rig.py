@@ -157,7 +157,7 @@ def alone(scenario):
 
 
 def linked(scenario, fibre=lambda symbols: symbols, local=RIGHT, remote=RIGHT):
-    """What a core sends never depends on what it receives, so the far one runs first, in long blocks."""
+    """The far relay runs first and hears nothing, so those of its flags that depend on the link stay clear."""
     far_logs, sent = _far(scenario.model_dump_json(by_alias=True, exclude_unset=True), remote)
     delay = round(scenario.settings().link_delay_s * SAMPLE_RATE_HZ)
     received = fibre(Ticks.join([Ticks.none(len(SYMBOL), delay), sent])).cut(0, sent.length)
