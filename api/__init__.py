@@ -11,11 +11,13 @@ __all__ = [
     "Accuracy",
     "BoardLogs",
     "BoardState",
+    "BoardStatus",
     "BuildResult",
     "CheckResult",
     "Design",
     "Event",
     "Fault",
+    "Fetched",
     "InputError",
     "LogEntry",
     "Record",
@@ -30,6 +32,7 @@ __all__ = [
     "build",
     "check",
     "export",
+    "fetch",
     "icd",
     "identify",
     "info",
@@ -40,6 +43,7 @@ __all__ = [
     "read_record",
     "replay",
     "simulate",
+    "status",
     "study",
     "virtual_board",
 ]
@@ -52,10 +56,14 @@ _HOMES = {
     "host.device.board": (
         "BoardLogs",
         "BoardState",
+        "BoardStatus",
+        "Fetched",
         "LogEntry",
+        "fetch",
         "identify",
         "load_board",
         "read_logs",
+        "status",
         "virtual_board",
     ),
     "host.device.build": ("BuildResult", "build"),
@@ -79,7 +87,19 @@ if TYPE_CHECKING:
     from .golden.errors import InputError, ToolError
     from .golden.formats import Design
     from .golden.settings import Settings
-    from .host.device.board import BoardLogs, BoardState, LogEntry, identify, load_board, read_logs, virtual_board
+    from .host.device.board import (
+        BoardLogs,
+        BoardState,
+        BoardStatus,
+        Fetched,
+        LogEntry,
+        fetch,
+        identify,
+        load_board,
+        read_logs,
+        status,
+        virtual_board,
+    )
     from .host.device.build import BuildResult, build
     from .host.device.export import export
     from .host.device.icd import icd

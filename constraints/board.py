@@ -1,8 +1,11 @@
 """What the top level needs to know about an ECP5 kit."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
+
+from ..golden.board.recording import Recording
+from ..golden.ports import LOG_DEPTHS
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,17 @@ class Board:
     """21 pins, given out in the order of the converter's `PINS`."""
     lights: tuple[tuple[str, int, str], ...]
     """Resource, number and subsignal (or "") for healthy, pickup, trip and feeding."""
-    button: tuple[str, int]
+    button: tuple[str, int] | str
+    """One of the kit's resources, or a header pin that is high while the button is pressed."""
     loader_board: str
     """The kit's name for `openFPGALoader --board`."""
+    commands: tuple[str, ...] = ()
+    """Pins for `golden.ports.COMMANDS`, in order, as far as the kit has room. `contacts` likewise, for CONTACTS."""
+    contacts: tuple[str, ...] = ()
+    healthy: str | None = None
+    heartbeat: str | None = None
+    held_high: tuple[tuple[str, int, str], ...] = ()
+    """Resources, named as `lights` are, that must not float."""
+    recording: Recording = field(default_factory=Recording)
+    log_depths: Mapping[str, int] = field(default_factory=LOG_DEPTHS.copy)
+    """With `recording`, what the kit's block RAM has room for."""

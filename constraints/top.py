@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from amaranth import ClockDomain, Elaboratable, Module, Value
+from amaranth import ClockDomain, Elaboratable, Module, Signal, Value
 from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 from amaranth.lib.wiring import Out
 
+from ..golden.ports import COMMANDS, CONTACTS
+from ..hdl.board.pins import IN_PAD
 from ..hdl.board.shell import Shell
 from .board import Board
 from .clock import Clock
@@ -32,21 +34,40 @@ class Top(Elaboratable):
             platform.add_resources([Resource(name, 0, Pins(" ".join(pins), dir=direction), attributes)])
             return platform.request(name, dir="-")
 
-        # The reset needs no clock to rise, so the pin drops even if the PLL stops.
-        join(header("trip", [board.trip], "o", "DOWN"), shell.trip & ~sync.rst)
+        def resource(name: str, number: int, subsignal: str = "") -> Any:
+            port = platform.request(name, number, dir="-")
+            return getattr(port, subsignal) if subsignal else port
+
+        def from_pad(register: Value) -> Signal:
+            m.d.comb += (wire := Signal(len(register), attrs=IN_PAD)).eq(register)
+            return wire
+
+        # The reset needs no clock to rise, so these drop even if the PLL stops.
+        guarded = [(name, getattr(board, name), getattr(shell, name)) for name in ("trip", "healthy", "heartbeat")]
+        for name, pin, value in (*guarded, *zip(COMMANDS, board.commands, shell.commands, strict=False)):
+            if pin:
+                join(header(name, [pin], "o", "DOWN"), value & ~sync.rst)
+        for name, pin, value in zip(CONTACTS, board.contacts, shell.contacts, strict=False):
+            join(header(f"contact_{name}", [pin], "i", "DOWN"), value)
         join(header("pps", [board.pps], "i", "DOWN"), shell.pps)
-        join(header("link_tx", [board.link_tx], "o", "UP"), shell.link_tx)
+        join(header("link_tx", [board.link_tx], "o", "UP"), from_pad(shell.link_tx))
         join(header("link_rx", [board.link_rx], "i", "UP"), shell.link_rx)
         free = iter(board.converter)
         for (name,), member, value in shell.adc.signature.flatten(shell.adc):
             pins = [next(free) for _ in value]
-            join(header(f"adc_{name}", pins, *(("o", "NONE") if member.flow == Out else ("i", "DOWN"))), value)
+            if member.flow == Out:
+                join(header(f"adc_{name}", pins, "o", "NONE"), from_pad(value))
+            else:
+                join(header(f"adc_{name}", pins, "i", "DOWN"), value)
 
         uart = platform.request("uart", 0, dir="-")
         join(uart.rx, shell.serial_rx)
         join(uart.tx, shell.serial_tx)
-        join(platform.request(*board.button, dir="-"), shell.button)
-        for (name, number, subsignal), lit in zip(board.lights, shell.lights, strict=True):
-            light = platform.request(name, number, dir="-")
-            join(getattr(light, subsignal) if subsignal else light, lit)
+        button = board.button
+        join(header("button", [button], "i", "DOWN") if isinstance(button, str) else resource(*button), shell.button)
+        for light, lit in zip(board.lights, shell.lights, strict=True):
+            join(resource(*light), lit)
+        for held in board.held_high:
+            m.submodules += (buffer := io.Buffer("o", resource(*held)))
+            m.d.comb += buffer.o.eq(1)
         return m

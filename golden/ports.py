@@ -18,6 +18,8 @@ COMMANDS_AT = 13
 """In a result: above trip, pickup, healthy and the symbol."""
 
 LOGS = ("events", "fronts", "phasors")
+LOG_DEPTHS = {"events": 513, "fronts": 1025, "phasors": 1025}
+"""Unless a board asks for others. The last two hold a fault's whole record."""
 STAMP_BITS = 32
 ENTRY_BITS = 160
 """A log entry: the sample count in the low STAMP_BITS, then that log's own fields."""

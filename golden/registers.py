@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from . import clock, frontend, link, trip, waves
+from . import clock, frontend, link, nameplate, trip, waves
 from .errors import InputError
 from .formats import Design
 from .page import DATA_BITS, Page, Register, Values, check_places
@@ -45,7 +45,7 @@ class Configuration:
 
 
 def setting_pages(design: Design) -> tuple[Page, ...]:
-    stages = (frontend.PAGE, trip.PAGE, clock.PAGE, link.PAGE, waves.PAGE)
+    stages = (frontend.PAGE, trip.PAGE, clock.PAGE, link.PAGE, waves.PAGE, nameplate.PAGE)
     table = (*stages, rows.page(design), *(program.page for program in programs_of(design)))
     check_places((CONTROL, *table))
     return table
@@ -98,6 +98,7 @@ def configure(
         clock.PAGE.name: clock.configure(settings, pulse_time_s, trusted_clock),
         link.PAGE.name: link.configure(settings, end, settings.pilot.channel),
         waves.PAGE.name: waves.configure(settings, carries_waves, has_voltage),
+        nameplate.PAGE.name: nameplate.configure(settings),
         "rows": rows.configure(settings),
     }
     return Configuration(settings, values | {program.name: program.configure(settings) for program in PROGRAMS})

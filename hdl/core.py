@@ -1,5 +1,6 @@
 """The whole relay."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Const, Module, ResetInserter, Signal, Value
@@ -11,27 +12,29 @@ from ..golden.formats import CLOCKS_PER_SAMPLE, Design
 from ..golden.logs import log_fields
 from ..golden.outputs import Breaker
 from ..golden.phasors import rows
-from ..golden.ports import LOGS, STAMP_BITS
+from ..golden.ports import LOG_DEPTHS, LOGS, STAMP_BITS
 from ..golden.programs import RECORDS, programs_of
 from ..golden.settings import CHANNELS
+from ..golden.waves.words import Tag
 from .clock import Clock
 from .decimator import Decimator
 from .frontend import FrontEnd
 from .link import LinkReceiver, LinkSender
-from .log import Log
+from .log import HOLD_STEP_BITS, Hold, Log
 from .phasors.recorder import PhasorRecorder
 from .phasors.rows import RowEngine
 from .ports import RESULT, core_signature, sample_layout
+from .probe import probe
 from .registers import RegisterBank
 from .sequencer import Datapaths, ProgramStage, fold
-from .stage import layout
+from .stage import layout, registered
 from .trip import TripLogic
 from .waves import WavePath
 
-LOG_DEPTHS = {"events": 513, "fronts": 1025, "phasors": 1025}
 
-
-def stages(design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> dict[str, Any]:
+def stages(
+    design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE, log_depths: Mapping[str, int] = LOG_DEPTHS
+) -> dict[str, Any]:
     """Every stage that works on the strobe, by the name that its outputs go by."""
     folding = fold(programs_of(design), design, clocks_per_sample)
     return {
@@ -47,7 +50,7 @@ def stages(design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> dict[s
         "recorder": PhasorRecorder(design),
         "trip": TripLogic(),
         **{
-            name: Log(LOG_DEPTHS[name], STAMP_BITS + layout(fields).size)
+            name: Log(log_depths[name], STAMP_BITS + layout(fields).size)
             for name, fields in zip(LOGS, log_fields(design), strict=True)
         },
     }
@@ -70,11 +73,17 @@ class Core(wiring.Component):
     Samples come at least `clocks_per_sample` apart. The more that is, the fewer datapaths carry the programs.
     """
 
-    def __init__(self, design: Design, first_count: int = 0, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> None:
+    def __init__(
+        self,
+        design: Design,
+        first_count: int = 0,
+        clocks_per_sample: int = CLOCKS_PER_SAMPLE,
+        log_depths: Mapping[str, int] = LOG_DEPTHS,
+    ) -> None:
         self.clocks_per_sample = clocks_per_sample
         self._design, self._first_count = design, first_count
         self.bank = RegisterBank(design)
-        self.stages = stages(design, clocks_per_sample)
+        self.stages = stages(design, clocks_per_sample, log_depths)
         super().__init__(core_signature(design))
 
     def elaborate(self, platform: object) -> Module:
@@ -102,6 +111,7 @@ class Core(wiring.Component):
 
         logic, symbol = self.stages["trip"], self.stages["sender"].symbol
         m.d.comb += self.result.valid.eq(since[-1])
+        m.d.sync += self.probe.valid.eq(since[-1] & self.stages["decimator"].result.valid)
         with m.If(stopped):
             m.d.sync += self.result.payload.eq(0)
         with m.Elif(strobe):
@@ -119,6 +129,7 @@ class Core(wiring.Component):
             m.d.sync += far.eq(0)
         with m.Elif(strobe & receiver.far.valid):
             m.d.sync += far.eq(receiver.far.payload)
+        m.d.comb += self.probe.payload.eq(probe(m, stages, far, self.bank))
 
         def output(name: str) -> Value:
             stage, member = name.split(".")
@@ -174,8 +185,17 @@ class Core(wiring.Component):
             m.d.sync += count.eq(self._first_count)
         with m.Elif(strobe):
             m.d.sync += count.eq(count + 1)
-        for bit, (name, source) in enumerate(zip(LOGS, ("trip", "waves", "recorder"), strict=True)):
-            log, entry = self.stages[name], self.stages[source].entry
+        m.submodules.hold = hold = ResetInserter(stopped)(Hold())
+        event, front, phasor = entries = [self.stages[source].entry for source in ("trip", "waves", "recorder")]
+        m.d.comb += [
+            hold.step.eq(strobe & registered(m, count[:HOLD_STEP_BITS] == 0, "steps")),
+            hold.operating.eq(event.payload.trip | event.payload.dead_time | event.payload.close),
+        ]
+        firsts = front.payload.tag == Tag.FRONT, phasor.payload.before & (phasor.payload.channel == 0)
+        begins = 1, *(registered(m, first & ~hold.holds, "begins") for first in firsts)
+        for bit, (name, entry) in enumerate(zip(LOGS, entries, strict=True)):
+            log = self.stages[name]
+            m.d.comb += log.begins.eq(begins[bit])
             m.d.comb += [log.entry.valid.eq(entry.valid), log.entry.payload.eq(Cat(count, entry.payload))]
             m.d.comb += self.lost[bit].eq(log.lost)
             wiring.connect(m, log.entries, wiring.flipped(getattr(self, name)))

@@ -5,6 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.formats import Design
 from ..golden.ports import COMMANDS, CONTACTS, ENTRY_BITS, LOGS, PULSE, SYMBOL, codes
+from ..golden.probe import PROBE
 from .stage import WRITE, layout
 
 CORE_LATENCY_CLOCKS = 5
@@ -45,6 +46,7 @@ def core_signature(design: Design) -> wiring.Signature:
     write: a register write, on any clock. Each stops the core and clears it, until the last of a whole image.
     events, fronts, phasors: the logs. An entry can be read within 8 clocks of the result of the sample that made it.
     lost: a bit for each log, set once it has had to drop an entry.
+    probe: for a recorder and an alarm. It is valid once a tick, and stands until the next sample.
     """
     return wiring.Signature(
         {
@@ -53,5 +55,6 @@ def core_signature(design: Design) -> wiring.Signature:
             "write": In(WRITE),
             **{name: Out(stream.Signature(ENTRY_BITS)) for name in LOGS},
             "lost": Out(len(LOGS)),
+            "probe": Out(stream.Signature(layout(PROBE), always_ready=True)),
         }
     )

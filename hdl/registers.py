@@ -19,8 +19,8 @@ class RegisterBank(wiring.Component):
 
     def __init__(self, design: Design) -> None:
         self._words = sum(page.size for page in setting_pages(design))
-        self._pages = [page for page in setting_pages(design) if not page.in_ram]
-        ports = {page.name: Out(page_layout(page)) for page in self._pages}
+        self.pages = [page for page in setting_pages(design) if not page.in_ram]
+        ports = {page.name: Out(page_layout(page)) for page in self.pages}
         super().__init__({"write": In(WRITE), "valid": Out(1), **ports})
 
     def elaborate(self, platform: object) -> Module:
@@ -41,7 +41,7 @@ class RegisterBank(wiring.Component):
                 m.d.sync += [total.eq(total + term), missing.eq(missing - (missing != 0))]
 
         # Each word lies near its stage, so its enable is decoded first and travels there alone.
-        for page in self._pages:
+        for page in self.pages:
             for first, register in page.addresses():
                 held = getattr(self, page.name)[register.name]
                 for index in range(register.count):

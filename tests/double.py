@@ -22,7 +22,7 @@ from linerelay.sim.toolchain import to_verilog
 
 MAP_ID = 0x7E7D_1234
 START = 0xFFF
-ALARM = 0x1FF
+ALARM = 0x0FF
 LOG_LATENCY_CLOCKS = 8
 POWER_UP = [(0, 100), (START, 1)]
 

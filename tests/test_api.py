@@ -16,7 +16,9 @@ CALLS = {
     "accuracy": "(record=None, settings=None, *, remote=None, rate_hz=None, from_s=None, to_s=None, design=None, "
     "bits=(10, 12, 14, 16, 18), cost=True, report=None, element=None)",
     "build": "(*, board='ulx3s', adc='ad7381', settings=None, end=0, out='build', program=False, clock_mhz=None, "
-    "seed=1, clocks_per_sample=None, element=None)",
+    "seed=1, clocks_per_sample=None, element=None, external_reference=False, programmer=None)",
+    "fetch": "(port, out)",
+    "status": "(port)",
     "export": "(out, settings=None, end=0, *, kernel=None, clocks_per_sample=4, element=None)",
     "icd": "(settings)",
     "check": "(cases, settings=None, *, engine='rtl', workers=None, junit=None, report=None, element=None)",
@@ -38,12 +40,14 @@ TYPES = {
     "Accuracy": "stages estimators phasor_error_percent as_json",
     "BoardLogs": "events",
     "BoardState": "design map_id clock_mhz in_service feeding healthy pickup trip",
+    "BoardStatus": "in_service healthy trip alarms past_alarms metering wiring link time records counters as_json",
     "BuildResult": "bitstream device clock_mhz fmax_mhz clocks_per_sample resources available as_json",
     "CheckResult": "name engine cases failed passed",
     "Design": "converter_bits coefficient_bits phasor_bits",
     "Event": "time_s name",
     "Fault": "inception_s fault_type trip trip_time_s element trip_poles distance_km distance_uncertainty_km "
     "distance_method distance_reason locations location_uncertainties_km",
+    "Fetched": "records events lost",
     "InputError": "args",
     "LogEntry": "time_s microsecond states fault_type tripped_by",
     "Record": "name analog digital samples rate_hz duration_s station start_ns from_arrays read states times_s",

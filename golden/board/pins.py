@@ -3,9 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-LINK_BITS_PER_US = 12.5
-"""A symbol is 11 bits on the wire, so it takes 0.88 of a sample."""
-
 
 def character(word: int, bits: int) -> list[int]:
     """A UART's levels, bit by bit: a start bit, the word from its lowest bit, and a stop bit."""
@@ -24,3 +21,13 @@ def presses(levels: Iterable[int], debounce_samples: int) -> Iterator[bool]:
     for level in levels:
         held = held + 1 if level else 0
         yield held == debounce_samples
+
+
+def settled(levels: Iterable[int], debounce_samples: int) -> Iterator[int]:
+    """A contact's level. It is looked at once in `debounce_samples`, and taken if it has not moved meanwhile."""
+    shown, before, moved = 0, 0, False
+    for number, level in enumerate(levels, 1):
+        moved, before = moved or level != before, level
+        if number % debounce_samples == 0:
+            shown, moved = shown if moved else level, False
+        yield shown

@@ -50,6 +50,7 @@ class Command(IntEnum):
     READ = 5
     RESUME = 6
     STAGE = 7
+    RECALL = 8
 
 
 class Status(IntFlag):

@@ -1,56 +1,22 @@
-"""The twins of `golden.board.pins`: the link, the pulse-per-second input and the button, on asynchronous pins."""
+"""The twins of `golden.board.pins`: the pulse-per-second input, the button and contacts, on asynchronous pins."""
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
-from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
-from ...golden.board.pins import LINK_BITS_PER_US
-from ...golden.ports import PULSE, SYMBOL
+from ...golden.ports import PULSE
 from ..stage import layout, tick
-from .uart import Receiver, Transmitter
 
 _SYNCHRONIZER_STAGES = 2
+IN_PAD = {"syn_useioff": 1}
+"""Asks for a register to be placed in its pin's own cell, so that no routing adds to the pin's timing."""
 
 
-class Link(wiring.Component):
-    """Each symbol is one character, sent at once. `outgoing.valid` is high for a clock, at most once a microsecond.
-
-    `incoming` holds the oldest symbol until `strobe`. A short queue takes up the difference between two crystals.
-    """
-
-    def __init__(self, clock_mhz: int) -> None:
-        self._clocks_per_bit = clock_mhz / LINK_BITS_PER_US
-        symbols = tick(layout(SYMBOL))
-        super().__init__(
-            {
-                "tx": Out(1, init=1),
-                "rx": In(1, init=1),
-                "outgoing": In(symbols),
-                "strobe": In(1),
-                "incoming": Out(symbols),
-            }
-        )
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        bits = layout(SYMBOL).size
-        m.submodules.transmitter = transmitter = Transmitter(bits, self._clocks_per_bit)
-        m.submodules.receiver = receiver = Receiver(bits, self._clocks_per_bit)
-        m.submodules.queue = queue = SyncFIFOBuffered(width=bits, depth=3)
-        m.d.comb += [
-            transmitter.words.valid.eq(self.outgoing.valid),
-            transmitter.words.payload.eq(self.outgoing.payload),
-            self.tx.eq(transmitter.pin),
-            receiver.pin.eq(self.rx),
-            queue.w_en.eq(receiver.words.valid),
-            queue.w_data.eq(receiver.words.payload),
-            queue.r_en.eq(self.strobe),
-            self.incoming.valid.eq(queue.r_rdy),
-            self.incoming.payload.eq(queue.r_data),
-        ]
-        return m
+def caught_in_pad(m: Module, pins: Value, init: int = 0) -> Signal:
+    caught = Signal(len(pins), init=init, reset_less=True, attrs=IN_PAD)
+    m.d.sync += caught.eq(pins)
+    return caught
 
 
 class PulseInput(wiring.Component):
@@ -67,7 +33,7 @@ class PulseInput(wiring.Component):
         m = Module()
         # A pin that is high from the start has not risen.
         level, before = Signal(init=1), Signal(init=1)
-        m.submodules.synchronizer = FFSynchronizer(self.pin, level, stages=_SYNCHRONIZER_STAGES, init=1)
+        m.d.sync += level.eq(caught_in_pad(m, self.pin, init=1))
         taken = Signal(_SYNCHRONIZER_STAGES)  # As late as the edge is, by the time it shows in `seen`.
         m.d.sync += [before.eq(level), taken.eq(Cat(self.taken, taken))]
 
@@ -103,4 +69,23 @@ class Button(wiring.Component):
                 m.d.sync += held.eq(0)
             with m.Elif(held != self._debounce_samples):
                 m.d.sync += held.eq(held + 1)
+        return m
+
+
+class Contacts(wiring.Component):
+    """Each of `levels` follows its pin once that has stood still for one to two times `debounce_samples` strobes."""
+
+    def __init__(self, count: int, debounce_samples: int) -> None:
+        self._debounce_samples = debounce_samples
+        super().__init__({"pins": In(count), "strobe": In(1), "levels": Out(count)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        now, before, moved = (Signal.like(self.pins, name=name) for name in ("now", "before", "moved"))
+        m.submodules.synchronizer = FFSynchronizer(self.pins, now)
+        number, unsettled = Signal(range(self._debounce_samples)), moved | now ^ before
+        with m.If(self.strobe):
+            m.d.sync += [before.eq(now), moved.eq(unsettled), number.eq(number + 1)]
+            with m.If(number == self._debounce_samples - 1):
+                m.d.sync += [self.levels.eq(self.levels & unsettled | now & ~unsettled), moved.eq(0), number.eq(0)]
         return m

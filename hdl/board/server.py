@@ -24,6 +24,7 @@ from ..stage import WRITE, registered
 from .framing import BYTES, Deframer, Framer
 from .interlock import ORIGIN, RESULTS, samples
 from .outbox import Outbox
+from .recorder import RECALL
 from .store import Store
 
 SETTLE_CLOCKS = 15
@@ -37,7 +38,8 @@ class Server(wiring.Component):
 
     pace: the fewest clocks between two fed samples.
     release: ends feeding, as RESUME does.
-    outputs, in_service, lost: for the status word.
+    outputs, healthy, in_service, lost: for the status word.
+    upset: the kept settings have changed by themselves.
     """
 
     def __init__(self, design: Design, identity: Identity, power_up: Writes, pace: int) -> None:
@@ -54,7 +56,10 @@ class Server(wiring.Component):
                 **{name: In(stream.Signature(ENTRY_BITS)) for name in LOGS},
                 "lost": In(len(LOGS)),
                 "outputs": In(RESULT),
+                "healthy": In(1),
                 "in_service": In(1),
+                "recall": Out(RECALL),
+                "upset": Out(1),
                 "release": In(1),
                 "feeding": Out(1),
             }
@@ -76,12 +81,15 @@ class Server(wiring.Component):
         m.d.comb += [
             self.write.payload.eq(record.bits[-8 * WRITE_BYTES :]),
             self.fed.payload.eq(record.bits[-8 * sample_bytes(self._design) :]),
+            self.recall.page.payload.number.eq(self.write.payload.address),
+            self.recall.page.payload.slot.eq(self.write.payload.data),
+            self.upset.eq(store.upset),
             self.origin.kept.eq(store.play.payload),
             self.origin.first.eq(record.first),
             self.origin.last.eq(record.last),
         ]
         pulses = (store.accept, store.keep, store.play.valid, outbox.clear, outbox.words.valid, outbox.send.valid)
-        m.d.sync += [pulse.eq(0) for pulse in (*pulses, self.write.valid, self.fed.valid)]
+        m.d.sync += [pulse.eq(0) for pulse in (*pulses, self.write.valid, self.fed.valid, self.recall.page.valid)]
         m.d.comb += store.records.ready.eq(self.write.valid | self.fed.valid)
         self._sequence(m, store, outbox)
         return m
@@ -94,7 +102,7 @@ class Server(wiring.Component):
             Status.IN_SERVICE: self.in_service,
             Status.TRIP: self.outputs.trip,
             Status.PICKUP: self.outputs.pickup,
-            Status.HEALTHY: self.outputs.healthy,
+            Status.HEALTHY: self.healthy,
         }
         return Cat(*(flags.get(Status(1 << bit), Const(0, 1)) for bit in range(LOST_SHIFT)), self.lost)
 
@@ -172,6 +180,9 @@ class Server(wiring.Component):
                 with m.Elif(asked[Command.FEED] & self.feeding | asked[Command.READ] & store.empty):
                     play(kept=False)
                     go("pause")
+                with m.Elif(asked[Command.RECALL] & ~store.empty):
+                    play(kept=False)
+                    go("begin recall")
                 with m.Elif(asked[Command.RESUME] & self.feeding):
                     go("restore")
                 with m.Else():
@@ -180,6 +191,18 @@ class Server(wiring.Component):
             with m.State("identify"):
                 reply(identity[count])
                 with m.If(count == len(identity) - 1):
+                    go("finish")
+
+            # Its first record names the page, and stands until the store is next played.
+            with m.State("begin recall"):
+                go("ask page")
+            with m.State("ask page"), m.If(store.records.valid):
+                m.d.sync += self.recall.page.valid.eq(1)
+                go("recall")
+            with m.State("recall"):
+                with m.If(self.recall.words.valid):
+                    reply(self.recall.words.payload)
+                with m.If(~self.recall.busy & ~self.recall.page.valid):
                     go("finish")
 
             # Logs are emptied before each sample, as in a simulation. When the reply is full, the rest is left unfed.

@@ -1,19 +1,22 @@
 """A whole relay, from pins to pins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from amaranth import ClockDomain, ClockSignal, DomainRenamer, Module
+from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.board.protocol import BAUD, Identity, Writes
+from ...golden.board.recording import POLES, Recording
 from ...golden.errors import InputError
 from ...golden.formats import CLOCKS_PER_SAMPLE, Design
-from ...golden.ports import LOGS
+from ...golden.ports import COMMANDS, CONTACTS, LOGS
 from .converters import BITS, CONVERTERS
 from .interlock import Interlock
-from .pins import Button, Link, PulseInput
+from .line_code import Link
+from .pins import Button, Contacts, PulseInput
 from .server import Server
+from .supervisor import Supervisor
 from .uart import Receiver, Transmitter
 
 CLOCK_MHZ = 75
@@ -34,10 +37,14 @@ class Options:
     baud: int = BAUD
     warm_up_us: int = 25_000
     debounce_us: int = 1_000
+    external_reference: bool = False
+    recording: Recording = field(default_factory=Recording)
 
     def __post_init__(self) -> None:
         if self.adc not in CONVERTERS:
             raise InputError(f"there is no converter named {self.adc!r}; choose {' or '.join(CONVERTERS)}")
+        if self.external_reference and self.adc != "ad7381":
+            raise InputError("--external-reference is for the AD7381; an AD9240's reference is chosen by its SENSE pin")
         if self.clock_mhz not in CLOCKS_MHZ:
             raise InputError(f"the clock must be from {CLOCKS_MHZ[0]} to {CLOCKS_MHZ[-1]} MHz, not {self.clock_mhz}")
 
@@ -54,11 +61,15 @@ class Shell(wiring.Component):
                 "adc": Out(CONVERTERS[options.adc].PINS),
                 "serial_rx": In(1, init=1),
                 "serial_tx": Out(1, init=1),
-                "link_rx": In(1, init=1),
-                "link_tx": Out(1, init=1),
+                "link_rx": In(1),
+                "link_tx": Out(1),
                 "pps": In(1),
                 "button": In(1),
+                "contacts": In(len(CONTACTS)),
                 "trip": Out(1),
+                "commands": Out(len(COMMANDS)),
+                "healthy": Out(1),
+                "heartbeat": Out(1),
                 "lights": Out(len(LIGHTS)),
             }
         )
@@ -75,24 +86,50 @@ class Shell(wiring.Component):
         pace = getattr(core, "clocks_per_sample", CLOCKS_PER_SAMPLE)
         m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up, pace)
         m.submodules.debouncer = button = Button(self.options.debounce_us)
+        m.submodules.supervisor = supervisor = Supervisor(self.options.clock_mhz, self.options.recording)
         wiring.connect(m, interlock.core_sample, core.sample)
         wiring.connect(m, interlock.core_write, core.write)
         wiring.connect(m, core.result, interlock.core_result)
         wiring.connect(m, core.result, server.result)
-        self._join_line(m, interlock, button)
+        self._join_line(m, interlock, button, supervisor)
         self._join_pc(m, interlock, server)
+        self._supervise(m, supervisor, interlock, server, button)
 
-        outputs = interlock.outputs.payload
+        outputs = supervisor.permitted
+        m.d.comb += self.commands.eq(outputs.commands)
         m.d.comb += [button.pin.eq(self.button), server.release.eq(button.pressed), self.trip.eq(outputs.trip)]
         for light, lit in zip(
-            self.lights, (outputs.healthy, outputs.pickup, outputs.trip, server.feeding), strict=True
+            self.lights, (supervisor.healthy, outputs.pickup, outputs.trip, server.feeding), strict=True
         ):
             m.d.sync += light.eq(lit)
         return m
 
-    def _join_line(self, m: Module, interlock: Interlock, button: Button) -> None:
+    def _supervise(
+        self, m: Module, supervisor: Supervisor, interlock: Interlock, server: Server, button: Button
+    ) -> None:
+        core, contacts = self._core, interlock.core_sample.payload.contacts
+        wiring.connect(m, core.probe, supervisor.probe)
+        wiring.connect(m, interlock.outputs, supervisor.outputs)
+        wiring.connect(m, server.recall, supervisor.recall)
+        m.d.comb += [
+            supervisor.result.eq(core.result.payload),
+            supervisor.open_poles.eq(Cat(contacts[name] & contacts.wired for name in POLES)),
+            supervisor.in_service.eq(interlock.in_service),
+            supervisor.store_upset.eq(server.upset),
+            supervisor.feeding.eq(server.feeding),
+            supervisor.restart.eq(interlock.core_write.valid),
+            supervisor.forget.eq(button.pressed),
+            server.outputs.eq(supervisor.permitted),
+            server.healthy.eq(supervisor.healthy),
+            self.healthy.eq(supervisor.healthy),
+            self.heartbeat.eq(supervisor.heartbeat),
+        ]
+
+    def _join_line(self, m: Module, interlock: Interlock, button: Button, supervisor: Supervisor) -> None:
         options = self.options
-        m.submodules.converter = converter = CONVERTERS[options.adc](options.clock_mhz, options.warm_up_us)
+        converter = CONVERTERS[options.adc](options.clock_mhz, options.warm_up_us, options.external_reference)
+        m.submodules.converter = converter
+        m.submodules.contact_inputs = contacts = Contacts(len(CONTACTS), options.debounce_us)
         m.submodules.pulse = pulse = PulseInput(options.clock_mhz, converter.latency_samples)
         m.submodules.link = link = Link(options.clock_mhz)
         wiring.connect(m, converter.pins, wiring.flipped(self.adc))
@@ -100,11 +137,15 @@ class Shell(wiring.Component):
         m.d.comb += [
             pulse.pin.eq(self.pps),
             pulse.taken.eq(converter.taken),
+            supervisor.converter_failed.eq(converter.failed),
             button.strobe.eq(strobe),
+            contacts.strobe.eq(strobe),
+            contacts.pins.eq(self.contacts),
+            sample.contacts.eq(contacts.levels),
             link.strobe.eq(strobe),
             link.rx.eq(self.link_rx),
             self.link_tx.eq(link.tx),
-            link.outgoing.valid.eq(outputs.valid & outputs.payload.has_symbol),
+            link.outgoing.valid.eq(outputs.valid & supervisor.permitted.has_symbol),
             link.outgoing.payload.eq(outputs.payload.symbol),
             interlock.live.valid.eq(strobe),
             sample.codes.eq(converter.codes.payload),
@@ -130,6 +171,5 @@ class Shell(wiring.Component):
             self.serial_tx.eq(transmitter.pin),
             interlock.origin.eq(server.origin),
             server.lost.eq(self._core.lost),
-            server.outputs.eq(interlock.outputs.payload),
             server.in_service.eq(interlock.in_service),
         ]

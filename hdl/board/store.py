@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.board.protocol import HEADER_BYTES, REQUEST_BYTES, WRITE_BYTES, Command, Writes, request, write_records
 from ..stage import registered
 from .framing import BYTES, VERDICT
+from .memory_check import MemoryCheck
 
 
 class Store(wiring.Component):
@@ -20,6 +21,7 @@ class Store(wiring.Component):
     accept: the request is being carried out. STAGE keeps its records for the next one, and any other forgets them.
     keep: make the request the kept settings.
     play: start `records` on the kept settings (1) or on the request (0). `playing` is high from the next clock.
+    upset: the kept settings have changed since they were kept.
     """
 
     def __init__(self, sample_bytes: int, power_up: Writes) -> None:
@@ -40,6 +42,7 @@ class Store(wiring.Component):
                 "keep": In(1),
                 "play": In(stream.Signature(1, always_ready=True)),
                 "playing": Out(1),
+                "upset": Out(1),
                 "records": Out(stream.Signature(record)),
             }
         )
@@ -102,7 +105,14 @@ class Store(wiring.Component):
         cursor, bank = Signal(range(REQUEST_BYTES)), Signal()
         size, wanted = (Signal(range(len(record.bits) // 8 + 1), name=name) for name in ("record_size", "wanted"))
         remaining, in_header, landing = Signal(16), Signal(), Signal()
-        m.d.comb += port.addr.eq(Cat(cursor, bank))
+        m.submodules.check = check = MemoryCheck(len(cursor))
+        m.d.comb += [
+            check.free.eq(1),
+            check.byte.eq(port.data),
+            check.relearn.eq(self.keep),
+            self.upset.eq(check.upset),
+        ]
+        m.d.comb += port.addr.eq(Mux(check.free, Cat(check.address, kept_bank), Cat(cursor, bank)))
         m.d.sync += landing.eq(0)
         with m.If(landing):
             m.d.sync += record.bits.eq(Cat(record.bits[8:], port.data))
@@ -118,6 +128,7 @@ class Store(wiring.Component):
                 m.d.sync += [cursor.eq(0), wanted.eq(HEADER_BYTES), in_header.eq(1), self.records.valid.eq(0)]
                 m.next = "gather"
             with m.State("gather"):
+                m.d.comb += check.free.eq(0)
                 m.d.sync += [cursor.eq(cursor + 1), wanted.eq(wanted - 1), landing.eq(1)]
                 with m.If(wanted == 1):
                     m.next = "land"

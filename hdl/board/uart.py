@@ -2,7 +2,7 @@
 
 import math
 
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 _PHASE_BITS = 16
 
 
-def _bit_timer(m: Module, clocks_per_bit: float, restart: Signal, head_start: float) -> Signal:
+def bit_timer(m: Module, clocks_per_bit: float, restart: Value, head_start: float) -> Signal:
     """High for a clock once a bit. It keeps fractions of a clock, so the rate need not divide the clock."""
     step = math.ceil((1 << _PHASE_BITS) / clocks_per_bit)
     phase = Signal(_PHASE_BITS + 1)
@@ -32,7 +32,7 @@ class Transmitter(wiring.Component):
         start, idle, stopping = Signal(), Signal(init=1), Signal()
         # The stop bit doubles as a marker: when it has left, so has the word.
         rest = Signal(self._bits + 1)
-        tick = _bit_timer(m, self._clocks_per_bit, start, 0)
+        tick = bit_timer(m, self._clocks_per_bit, start, 0)
         m.d.comb += [self.words.ready.eq(idle | stopping & tick), start.eq(self.words.valid & self.words.ready)]
         with m.If(start):
             m.d.sync += [self.pin.eq(0), rest.eq(Cat(self.words.payload, 1)), idle.eq(0), stopping.eq(0)]
@@ -58,7 +58,7 @@ class Receiver(wiring.Component):
 
         start, busy = Signal(), Signal()
         turn = Signal(self._bits + 2)  # One-hot: start bit, data bits, stop bit.
-        tick = _bit_timer(m, self._clocks_per_bit, start, 0.5)
+        tick = bit_timer(m, self._clocks_per_bit, start, 0.5)
         m.d.comb += start.eq(level & ~early & (~busy | tick & turn[-1]))
         with m.If(busy & tick):
             m.d.sync += turn.eq(turn << 1)

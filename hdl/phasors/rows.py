@@ -27,7 +27,8 @@ def _later(m: Module, value: Value, clocks: int, name: str) -> Value:
 class RowEngine(wiring.Component):
     """Computes `golden.phasors.rows.RowEngine`. The payload of `result` stands until the next one.
 
-    `latency` is in strobes, and `taps` is what the rows hold until they are written.
+    `latency` is in strobes, and `taps` is what the rows hold until they are written. `upset` rises when a tap is
+    read with the wrong parity.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class RowEngine(wiring.Component):
                 "write": In(WRITE),
                 "start": In(tick(layout(input_fields(design, names)))),
                 "result": Out(tick(layout(output_fields(design, names)))),
+                "upset": Out(1),
             }
         )
 
@@ -73,10 +75,12 @@ class RowEngine(wiring.Component):
         # Reset does not clear the memory, so what was never written since then reads as zero.
         sample = registered(m, Mux(_later(m, tap < unfilled, 2, "unwritten"), 0, load.data), "sample")
 
-        m.submodules.rows = rows = Memory(shape=signed(design.coefficient_bits), depth=4 * ROW_TAPS, init=self._taps)
+        width = design.coefficient_bits
+        init = [(low := int(given) % (1 << width)) | low.bit_count() % 2 << width for given in self._taps]
+        m.submodules.rows = rows = Memory(shape=width + 1, depth=4 * ROW_TAPS, init=init)
         write = rows.write_port()
         loads, offset, word = page_write(m, self.write, page(design))
-        m.d.comb += [write.en.eq(loads), write.addr.eq(offset), write.data.eq(word)]
+        m.d.comb += [write.en.eq(loads), write.addr.eq(offset), write.data.eq(Cat(word[:width], word[:width].xor()))]
 
         first, complete = _later(m, tap == 0, 4, "first"), _later(m, running & last, 5, "complete")
         results, clipped = [], []
@@ -84,7 +88,10 @@ class RowEngine(wiring.Component):
             read = rows.read_port()
             address = tap + Mux(channel < 3, part * ROW_TAPS, (part + 2) * ROW_TAPS)
             m.d.comb += read.addr.eq(registered(m, address, f"row_address{part}"))
-            product = registered(m, sample * registered(m, read.data, f"coefficient{part}"), f"product{part}")
+            kept = registered(m, read.data, f"coefficient{part}")
+            with m.If(running & kept.xor()):
+                m.d.sync += self.upset.eq(1)
+            product = registered(m, sample * kept[:width].as_signed(), f"product{part}")
             total = Signal(signed(len(product) + RING_BITS), name=f"total{part}", reset_less=True)
             m.d.sync += total.eq(Mux(first, 1 << fraction_bits(design) - 1, total) + product)
             rounded = total.shift_right(fraction_bits(design))

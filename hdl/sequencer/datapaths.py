@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
-from amaranth.lib.wiring import In
+from amaranth.lib.wiring import In, Out
 
 from ...golden.decimator import TICK_SAMPLES
 from ..stage import WRITE, registered
@@ -26,7 +26,7 @@ class Datapaths(wiring.Component):
     def __init__(self, folding: Folding) -> None:
         self._folding = folding
         work = wiring.Signature({job.program.name: wiring.Out(work_signature(job)) for job in folding.jobs})
-        super().__init__({"strobe": In(1), "write": In(WRITE), "tick": In(1), "work": In(work)})
+        super().__init__({"strobe": In(1), "write": In(WRITE), "tick": In(1), "work": In(work), "upset": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -52,6 +52,7 @@ class Datapaths(wiring.Component):
                 sequencer.turns.eq(Cat(begins[ring.job] for ring in code.rings)),
             ]
         self._parameters(m, sequencers)
+        m.d.sync += self.upset.eq(Cat(sequencer.upset for sequencer in sequencers).any())
         for job, ports in work.items():
             overflow = self._overflow(m, job, ports, sequencers)
             words = (outputs[job, name] for name in job.equations.outputs)
@@ -86,13 +87,15 @@ class Datapaths(wiring.Component):
                     raise ValueError(f"page {page.name} must start at a multiple of {1 << span}")
                 with m.If((address[span:] == page.base >> span) & (address[:span] < page.size)):
                     m.d.sync += [hit.eq(1), number.eq(start + address[:span])]
-        word = registered(m, registered(m, self.write.payload.data, "word1"), "word2")
+        early = registered(m, self.write.payload.data, "word1")
+        word, odd = registered(m, early, "word2"), registered(m, early.xor(), "odd")
         for index, sequencer in enumerate(sequencers):
             here, first = sequencer.code.places.parameters, sequencer.code.places.first_parameter
             m.d.comb += [
                 sequencer.loads.eq(registered(m, hit & (number >= here.start) & (number < here.stop), f"loads{index}")),
                 sequencer.parameter.eq(registered(m, number + (first - here.start), f"parameter{index}")),
                 sequencer.word.eq(word),
+                sequencer.odd.eq(odd),
             ]
 
     def _overflow(self, m: Module, job: Job, ports: Any, sequencers: list[Sequencer]) -> Value:

@@ -29,6 +29,7 @@ class Sequencer(Elaboratable):
 
     `Datapaths` drives `fetch`, `turns` (a bit a ring, beside `fetch.position`), `sources` and the writes of parameters.
     `result` counts if `made`. `spills` has a bit for each context, set at clock 7 of a step that saturated.
+    `upset` rises when a parameter is read with the wrong parity.
     """
 
     def __init__(self, code: Microcode, work: Mapping[Job, Any], outputs: Mapping[tuple[Job, str], Signal]) -> None:
@@ -38,6 +39,7 @@ class Sequencer(Elaboratable):
         self.result, self.made = Signal(signed(WORD_BITS)), Signal()
         self.sources: list[Sequencer] = []
         self.loads, self.parameter, self.word = Signal(), Signal(range(len(code.words))), Signal(WORD_BITS)
+        self.odd, self.upset = Signal(), Signal()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -80,20 +82,22 @@ class Sequencer(Elaboratable):
         clears = Signal(init=code.places.states > 0)
         with m.If(clears & ~self.loads):
             m.d.sync += [cleared.eq(cleared + 1), clears.eq(cleared != max(code.places.states - 1, 0))]
-        m.submodules.words = file = Memory(
-            shape=signed(WORD_BITS), depth=len(code.words), init=code.words, attrs={"no_rw_check": 1}
-        )
+        # Above a parameter stand its parity, and a one that says so.
+        init = [word % (1 << WORD_BITS) for word in code.words]
+        m.submodules.words = file = Memory(shape=WORD_BITS + 2, depth=len(init), init=init, attrs={"no_rw_check": 1})
         write = file.write_port()
         m.d.comb += [
             write.en.eq(self.loads | clears | self.made),
             write.addr.eq(Mux(self.loads, self.parameter, Mux(clears, cleared, step["result"][6]))),
-            write.data.eq(Mux(self.loads, self.word, Mux(clears, 0, self.result))),
+            write.data.eq(Mux(self.loads, Cat(self.word, self.odd, 1), Mux(clears, 0, self.result[:]))),
         ]
         inbox = self._inbox(m, step, clears, cleared) if code.inbox else None
         for name in "abc":
             read = file.read_port()
             m.d.comb += read.addr.eq(step[name][0])
-            word = read.data
+            word, kept = read.data, registered(m, read.data, f"kept_{name}")
+            with m.If(registered(m, step["live"][2] & kept[-1] & kept[:-1].xor(), f"upset_{name}")):
+                m.d.sync += self.upset.eq(1)
             if inbox is not None:
                 sent = inbox.read_port()
                 m.d.comb += sent.addr.eq(step[name][0])

@@ -19,6 +19,12 @@ def command(
     clocks_per_sample: Annotated[
         int | None, Option(help="A faster, larger core: from 4. By default, all the clocks of a microsecond.")
     ] = None,
+    external_reference: Annotated[
+        bool, Option("--external-reference", help="The AD7381s take their reference from REFIO.")
+    ] = False,
+    programmer: Annotated[
+        str | None, Option(help="openFPGALoader's name for the kit: ecpix5_r03 for an ECPIX-5 from revision 3.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     element: ElementOption = None,
 ) -> None:
@@ -39,6 +45,8 @@ def command(
         seed=seed,
         clocks_per_sample=clocks_per_sample,
         element=element,
+        external_reference=external_reference,
+        programmer=programmer,
     )
     if as_json:
         print(json.dumps(result.as_json(), indent=2))

@@ -106,5 +106,6 @@ def write_out(outputs: Outputs, path: Path, played: Played) -> None:
         trigger_ns=trigger_ns,
         station=record.station,
         device=DEVICE,
+        utc_offset_s=record.utc_offset_s or 0,
         outputs=outputs,
     )

@@ -130,6 +130,7 @@ def record(scenario: Scenario, run: loop.Run | None, folder: Path | None, output
                 start_ns=_START_NS,
                 trigger_ns=_START_NS + 1000 * round((truth.event_s or 0) * 1e6),
                 station=f"simulated {end} end",
+                clock_quality="0",
                 outputs=outputs,
             )
     return Simulation(local, remote, rate_hz, settings, truth, scenario, clearing)

@@ -58,7 +58,8 @@ class _Model:
 class Ad7381(_Model):
     """Three, in two-wire mode. `commands` lists the register writes that came in on SDI.
 
-    CS falling takes a sample and shows the top bit of the last result. Each rise of SCLK shows the next bit.
+    CS falling takes a sample and shows the top bit of the last result. Each rise of SCLK shows the next bit. After a
+    command to read a register, the next frame shows that on each SDOA, in place of the results.
     """
 
     CYCLE_NS = 250
@@ -66,13 +67,15 @@ class Ad7381(_Model):
     SCLK_LEVEL_NS = 6.25
     OUTPUT_DELAY_NS = 10
     SDI_SETUP_NS = 5
+    FRAME_BITS = 16
 
     def __init__(self, analog: Analog) -> None:
         super().__init__(analog, cs_n=1, sclk=1, sdi=0)
         self.commands: list[int] = []
-        self._converted: Sequence[int] = self._unknown()
+        self._converted = self._unknown()
         self._shown: Sequence[int] = self._converted
         self._bit, self._command = 0, ""
+        self._registers: dict[int, int] = {}
 
     def drive(self, time_ns: float, cs_n: int, sclk: int, sdi: int) -> None:
         self._edge(time_ns, "sdi", sdi, 0)
@@ -80,12 +83,12 @@ class Ad7381(_Model):
             self._wait(time_ns, self._changed_ns["sclk"], self.SCLK_LEVEL_NS, "SCLK was still before CS moved")
             if cs_n:
                 self._valid_ns = math.inf
-                if len(self._command) >= 16 and self._command[0] == "1":
-                    self.commands.append(int(self._command[:16], 2))
-                    self._converted = self._unknown()
+                if len(self._command) >= self.FRAME_BITS:
+                    self._obey(int(self._command[: self.FRAME_BITS], 2))
             else:
-                self._shown, self._converted = self._converted, self._take(time_ns, self.CYCLE_NS)
-                self._bit, self._command, self._valid_ns = BITS - 1, "", time_ns + self.OUTPUT_DELAY_NS
+                self._shown = self._converted
+                self._converted = [code << self.FRAME_BITS - BITS for code in self._take(time_ns, self.CYCLE_NS)]
+                self._bit, self._command, self._valid_ns = self.FRAME_BITS - 1, "", time_ns + self.OUTPUT_DELAY_NS
         if self._edge(time_ns, "sclk", sclk, self.SCLK_LEVEL_NS) and not cs_n:
             self._wait(time_ns, self._changed_ns["cs_n"], self.SCLK_LEVEL_NS, "CS was low before SCLK moved")
             if sclk:
@@ -93,6 +96,16 @@ class Ad7381(_Model):
             else:
                 self._wait(time_ns, self._changed_ns["sdi"], self.SDI_SETUP_NS, "SDI was still before SCLK fell")
                 self._command += str(sdi)
+
+    def _obey(self, command: int) -> None:
+        writes, address, value = command >> 15, command >> 12 & 7, command & 0xFFF
+        if writes:
+            self.commands.append(command)
+            self._registers = {} if command == 0xA0FF else self._registers | {address: value}
+            self._converted = self._unknown()
+        elif address:
+            self._converted = self._unknown()
+            self._converted[::2] = [address << 12 | self._registers.get(address, 0)] * 3
 
     def read(self, time_ns: float) -> int:
         if time_ns < self._valid_ns or self._bit < 0:

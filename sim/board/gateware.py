@@ -5,11 +5,13 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.board.protocol import Writes
+from ...golden.board.recording import LONG_RECORDING
 from ...golden.ports import LOGS
 from ...hdl.board.shell import CLOCK_MHZ, DESIGN, Options, Shell
 from ...hdl.ports import core_signature
 
 _AWAKE_CLOCKS = 16
+OUTPUTS = ("trip", "healthy", "heartbeat", "commands")
 
 
 class VerilogCore(wiring.Component):
@@ -28,19 +30,21 @@ class VerilogCore(wiring.Component):
 
 
 class Simulated(wiring.Component):
-    """The board's own shell and core, with the converters' pins low. Two things differ, both for speed.
+    """The board's own shell and core, with AD7381s' pins. Two things differ, both for speed.
 
     The serial port runs at a bit a clock. And the core has a clock of its own, which need only run while `core_awake`:
     no result depends on its pace, and it spends most of its time waiting for the serial port.
     """
 
-    _PINS = ("serial_rx", "serial_tx", "button", "trip", "link_tx")
+    _PINS = ("serial_rx", "serial_tx", "button", "link_rx", "link_tx", "contacts", *OUTPUTS)
 
     def __init__(self, map_id: int, power_up: Writes) -> None:
         self._core = VerilogCore()
-        options = Options(power_up=power_up, baud=CLOCK_MHZ * 1_000_000, warm_up_us=8, debounce_us=8)
+        options = Options(
+            power_up=power_up, baud=CLOCK_MHZ * 1_000_000, warm_up_us=8, debounce_us=8, recording=LONG_RECORDING
+        )
         self._shell = Shell(DomainRenamer("core")(self._core), map_id, options)
-        pins = {name: self._shell.signature.members[name] for name in self._PINS}
+        pins = {name: self._shell.signature.members[name] for name in (*self._PINS, "adc")}
         super().__init__({**pins, "shell_clk": In(1), "core_clk": In(1), "core_awake": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
@@ -50,6 +54,7 @@ class Simulated(wiring.Component):
             m.domains += (domain := ClockDomain(name))
             m.d.comb += [domain.clk.eq(clock), domain.rst.eq(0)]
         m.submodules.shell = self._shell
+        wiring.connect(m, self._shell.adc, wiring.flipped(self.adc))
         for name in self._PINS:
             outer, inner = getattr(self, name), getattr(self._shell, name)
             m.d.comb += inner.eq(outer) if self.signature.members[name].flow == In else outer.eq(inner)

@@ -9,6 +9,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden.board.line_code import BITS_PER_US, START
 from ...golden.board.protocol import REQUEST_BYTES, Writes
 from ...golden.errors import ToolError
 from ..toolchain import compile_model, to_verilog
@@ -20,39 +24,68 @@ _THINKING_CLOCKS = 4 * REQUEST_BYTES
 """No request keeps the board from answering for longer than this."""
 
 Line = Callable[[bytes], bytes]
+Levels = NDArray[np.uint8]
 
 
 def compile_board(core_verilog: str, map_id: int, power_up: Writes = ()) -> ctypes.CDLL:
     """The shell around the Verilog of any component with the core's signature."""
+    from ...hdl.board.shell import CLOCK_MHZ
     from .gateware import Simulated
 
     files = {"core.v": core_verilog, "board.v": to_verilog(Simulated(map_id, power_up), "board")}
-    library = load_library(compile_model(files, Path(__file__).with_name("harness.cpp"), top="board", optimization=1))
+    defines = {
+        "CLOCK_MHZ": CLOCK_MHZ,
+        "CLOCKS_PER_LINK_BIT": round(CLOCK_MHZ / BITS_PER_US),
+        "LINK_START": f"0b{START}",
+    }
+    harness = Path(__file__).with_name("harness.cpp")
+    library = load_library(compile_model(files, harness, top="board", defines=defines, optimization=1))
     pointer, size = ctypes.c_void_p, ctypes.c_size_t
     library.board_open.restype = pointer
     library.board_close.argtypes = library.board_pins_seen.argtypes = [pointer]
-    library.board_run.argtypes = [pointer, ctypes.c_char_p, size, ctypes.c_char_p, size, size, ctypes.c_int]
-    library.board_run.restype = size
+    library.board_send.argtypes = library.board_receive.argtypes = [pointer, ctypes.c_char_p, size]
+    library.board_receive.restype = size
+    library.board_run.argtypes = [pointer, size, ctypes.c_int]
+    library.board_play.argtypes = [pointer, size, pointer, ctypes.c_uint, pointer, pointer, pointer]
     return library
 
 
 class Gateware:
     """A board, a burst of bytes at a time. Its time moves only while it is called."""
 
-    def __init__(self, library: ctypes.CDLL) -> None:
-        self._library, self._handle = library, library.board_open()
+    def __init__(self, library: ctypes.CDLL, has_converters: bool = False) -> None:
+        self._library, self._handle = library, library.board_open(has_converters)
         self._received = ctypes.create_string_buffer(_ROOM_BYTES)
         self.run(quiet_clocks=_THINKING_CLOCKS)
 
     def run(self, sent: bytes = b"", quiet_clocks: int = _THINKING_CLOCKS, button: bool = False) -> bytes:
         """Send, and return what comes back until the port has been quiet for so long."""
-        count = self._library.board_run(
-            self._open(), sent, len(sent), self._received, _ROOM_BYTES, quiet_clocks, button
-        )
-        return ctypes.string_at(self._received, count)
+        self.send(sent)
+        self._library.board_run(self._open(), quiet_clocks, button)
+        return self.receive()
+
+    def send(self, sent: bytes) -> None:
+        self._library.board_send(self._open(), sent, len(sent))
+
+    def receive(self) -> bytes:
+        return ctypes.string_at(self._received, self._library.board_receive(self._open(), self._received, _ROOM_BYTES))
+
+    def play(self, codes: NDArray[np.int64], contacts: int, link_rx: Levels) -> tuple[NDArray[np.uint16], Levels]:
+        """A microsecond for each row of `codes`. Gives `gateware.OUTPUTS` after each, and the link's pin.
+
+        The link's levels have a row for each microsecond, and a column for each clock.
+        """
+        from ...hdl.board.shell import CLOCK_MHZ
+
+        words = np.ascontiguousarray(codes, np.int16).reshape(len(codes), 6)
+        levels = np.ascontiguousarray(link_rx, np.uint8).reshape(len(codes), CLOCK_MHZ)
+        outputs, link_tx = np.empty(len(codes), np.uint16), np.empty_like(levels)
+        pins = (each.ctypes.data for each in (levels, link_tx, outputs))
+        self._library.board_play(self._open(), len(codes), words.ctypes.data, contacts, *pins)
+        return outputs, link_tx
 
     def pins_seen(self) -> tuple[bool, bool]:
-        """Whether the trip pin has been high, and whether the link has sent, since the last call."""
+        """Whether a trip or a command has been high, and whether the link has sent a frame, since the last call."""
         seen = self._library.board_pins_seen(self._open())
         return bool(seen & 1), bool(seen & 2)
 
@@ -69,12 +102,12 @@ class Gateware:
 class VirtualBoard:
     """Serves `device` from a thread, until it is closed. Each burst, either way, passes through `line`."""
 
-    def __init__(self, library: ctypes.CDLL, line: Line = bytes) -> None:
+    def __init__(self, gateware: ctypes.CDLL | Gateware, line: Line = bytes) -> None:
         if not hasattr(os, "openpty"):
             raise ToolError("the virtual board needs pseudo-terminals; on Windows, run it under WSL")
         import tty
 
-        self._gateware, self._line = Gateware(library), line
+        self._gateware, self._line = gateware if isinstance(gateware, Gateware) else Gateware(gateware), line
         # Holding the far side open as well lets programs come and go.
         self._near, self._far = os.openpty()
         tty.setraw(self._far)

@@ -6,6 +6,7 @@ from linerelay.constraints.boards import find_board, known_boards
 from linerelay.constraints.clock import dividers
 from linerelay.constraints.top import Top
 from linerelay.golden.errors import InputError
+from linerelay.golden.ports import COMMANDS, CONTACTS
 from linerelay.hdl.board.shell import CLOCK_MHZ, Options, Shell
 from tests import double
 
@@ -19,8 +20,9 @@ def test_every_signal_gets_a_pin_of_its_own(name, adc, pins):
     constraints = board.platform().prepare(top, debug_verilog=False).files["top.lpf"]
     sites = dict(re.findall(r'LOCATE COMP "(\S+)" SITE "(\w+)"', constraints))
     assert sum(port.startswith("adc_") for port in sites) == pins
-    assert len(set(sites.values())) == len(sites) == pins + 12
-    assert re.search(r'IOBUF PORT "trip_0__io".* PULLMODE=DOWN', constraints)
+    assert len(set(sites.values())) == len(sites) == pins + 30 + name.startswith("ulx3s")
+    for port in ("trip", "healthy", *COMMANDS, *(f"contact_{name}" for name in CONTACTS[:7])):
+        assert re.search(rf'IOBUF PORT "{port}_0__io".* PULLMODE=DOWN', constraints)
 
 
 def test_the_default_is_the_85f_and_an_unknown_board_lists_the_rest():
@@ -44,3 +46,5 @@ def test_a_clock_or_converter_that_cannot_be_had_is_refused():
         Options(clock_mhz=25)
     with pytest.raises(InputError, match="choose ad7381 or ad9240"):
         Options(adc="ad7606")
+    with pytest.raises(InputError, match="chosen by its SENSE pin"):
+        Options(adc="ad9240", external_reference=True)

@@ -74,7 +74,8 @@ def row_cases(design, random):
     def case(name, samples, words):
         start = spaced(random, samples, rows.LATENCY - 1, rows.LATENCY)
         result = rows.RowEngine(design, words).process(start)
-        return Case({"start": start}, {"result": result}, writes=page.writes(words), name=name)
+        outputs = {"result": result, "upset": np.zeros(start.length, int)}
+        return Case({"start": start}, outputs, writes=page.writes(words), name=name)
 
     fault = run("inside", design)
     samples = fault.wires.gated(rows.START, columns).words[-ticks:]

@@ -10,11 +10,11 @@ from amaranth import Assert, Assume, Cat, Fragment, Module, Mux, ResetSignal, Si
 from amaranth.lib.wiring import In
 
 from linerelay.golden.formats import CLOCKS_PER_SAMPLE
+from linerelay.golden.ports import LOG_DEPTHS
 from linerelay.golden.registers import BEGIN, START
 from linerelay.golden.settings.protection import Element
 from linerelay.golden.trip import BESIDE_THE_SCHEME, CONDITIONS, FLAGS, PAGE, REPORTED, RULES
 from linerelay.hdl import trip as hdl_trip
-from linerelay.hdl.core import LOG_DEPTHS
 from linerelay.hdl.log import Log
 from linerelay.hdl.waves.timer import EchoTimer
 from tests.hdl.hollow_core import HollowCore, earlier, planted, ports, signals
@@ -208,7 +208,7 @@ def flags_every_loss(log, depth):
     """Until `lost` is set, each entry is counted and offered until it is read. `lost` stays, and is never set idly."""
     m, entries = Module(), log.entries
     m.submodules.log = fragment = Fragment.get(log, None)
-    stored = signals(fragment.find_subfragment("queue"))["inner_level"]
+    stored = signals(fragment)["stored"]
     owed = Signal(range(depth + 2))
     m.d.sync += owed.eq(owed + (log.strobe & log.entry.valid) - (entries.valid & entries.ready))
     waited = earlier(m, (owed > 0) & ~entries.valid)
@@ -230,11 +230,11 @@ def reading_clears_the_flag(m, log):
         m.d.sync += log.lost.eq(0)
 
 
-@pytest.mark.parametrize("depth", sorted({4, *LOG_DEPTHS.values()}))
+@pytest.mark.parametrize("depth", sorted({5, *LOG_DEPTHS.values()}))
 def test_a_log_never_drops_an_entry_without_flagging_it(depth):
     assert flags_every_loss(Log(depth), depth)
 
 
 @pytest.mark.parametrize("fault", [silent_while_read, reading_clears_the_flag])
 def test_a_fault_in_a_log_is_found(fault):
-    assert not flags_every_loss(planted(Log(4), fault), 4)
+    assert not flags_every_loss(planted(Log(5), fault), 5)

@@ -20,6 +20,7 @@ from ....golden.board.protocol import (
     split_words,
     write_records,
 )
+from ....golden.board.recording import PAGE_ROWS, ROW_WORDS
 from ....golden.errors import InputError, ToolError
 from ....golden.formats import Design
 from ....golden.signals import Limbs
@@ -104,6 +105,13 @@ class Client:
     def read(self) -> Words:
         """Empty the logs."""
         return self._drain([self._ask(Command.READ).body], 0)
+
+    def recall(self, slot: int, page: int) -> NDArray[np.uint16]:
+        """A page of the recorder's memory, row by row."""
+        body = self._ask(Command.RECALL, write_records([(page, slot)])).body
+        if len(body) != 2 * PAGE_ROWS * ROW_WORDS:
+            raise self._nonsense()
+        return np.frombuffer(body, "<u2").reshape(PAGE_ROWS, ROW_WORDS)
 
     def _settle(self, command: Command, writes: Writes) -> None:
         if not writes:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ....golden.board.protocol import Status, Writes
 from ....golden.errors import InputError
-from ....golden.formats import SAMPLE_RATE_HZ, Design
+from ....golden.formats import SAMPLE_RATE_HZ, Design, Words
+from ....golden.ports import STAMP_BITS
 from ....golden.registers import ELEMENT_ID_BITS, configure, image, map_id
-from ....golden.settings import Settings
+from ....golden.settings import CHANNELS, Settings
 from ....golden.signals import unpack_response
 from ....golden.user.settings import armed
 from ....sim.relay import Logs
@@ -24,7 +27,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BoardState:
-    """`in_service` means that it has settings and listens to its converters. The last three are its lights."""
+    """`in_service` means that it has settings and listens to its converters. The last three are its lights.
+
+    `healthy` is also its alarm contact: `status` says why it is off.
+    """
 
     design: Design
     map_id: int
@@ -71,7 +77,7 @@ def _state(client: Client) -> BoardState:
     return BoardState(client.design, identity.map_id, identity.clock_mhz, *(flag in client.status for flag in flags))
 
 
-def _checked(client: Client) -> Design:
+def checked_design(client: Client) -> Design:
     """For reading, which is the same whatever element of the user's the board has."""
     if (client.identity.map_id ^ map_id(client.design)) >> ELEMENT_ID_BITS:
         client.expect(client.design, map_id(client.design))
@@ -102,7 +108,19 @@ def load_board(
 def read_logs(port: str) -> BoardLogs:
     """Take all entries out of the relay's logs. It goes on protecting."""
     with closing(Client(port)) as client:
-        response = unpack_response(_checked(client), *client.read())
+        return take_logs(client)
+
+
+def _whole_sets(phasors: Words) -> Words:
+    """A log that has been full may have kept only part of a set of six, whose entries follow sample by sample."""
+    width = len(CHANNELS)
+    firsts = np.flatnonzero(phasors[: max(len(phasors) - width + 1, 0), 1] == 0)
+    whole = (phasors[firsts + width - 1, 0] - phasors[firsts, 0]) % (1 << STAMP_BITS) == width - 1
+    return phasors[(firsts[whole, None] + np.arange(width)).ravel()]
+
+
+def take_logs(client: Client) -> BoardLogs:
+    response = unpack_response(checked_design(client), *client.read())
     timeline = Timeline.of(response.events)
     events = [
         LogEntry(
@@ -114,7 +132,7 @@ def read_logs(port: str) -> BoardLogs:
         )
         for row, (stamp, microsecond, *_) in enumerate(response.events.tolist())
     ]
-    return BoardLogs(events, Logs(response.events, response.fronts, response.phasors, bool(response.lost)))
+    return BoardLogs(events, Logs(response.events, response.fronts, _whole_sets(response.phasors), bool(response.lost)))
 
 
 def virtual_board(settings: Settings | str | Path | None = None) -> "VirtualBoard":

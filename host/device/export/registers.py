@@ -9,6 +9,7 @@ from ....golden.formats import Design
 from ....golden.logs import log_fields
 from ....golden.page import ADDRESS_BITS, DATA_BITS, Page, Register
 from ....golden.ports import COMMANDS, CONTACTS, LOGS, PULSE, STAMP_BITS, SYMBOL, codes
+from ....golden.probe import PROBE
 from ....golden.stage import Field
 
 REGENERATE = "python -m linerelay.host.device.export > docs/registers.md"
@@ -33,6 +34,7 @@ def port_fields(design: Design) -> dict[str, Sequence[Field]]:
         "result": [*bits("trip", "pickup", "healthy"), *optional("symbol", SYMBOL), *bits(*COMMANDS)],
         "write": [Field("address", ADDRESS_BITS), Field("data", DATA_BITS)],
         **{name: [Field("stamp", STAMP_BITS), *fields] for name, fields in zip(LOGS, log_fields(design), strict=True)},
+        "probe": PROBE,
     }
 
 

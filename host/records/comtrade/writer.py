@@ -110,6 +110,8 @@ def write_record(
     device: str = "linerelay",
     data_format: Literal["ascii", "binary", "binary32", "float32"] = "binary",
     revision: Literal[1991, 1999, 2013] | None = None,
+    utc_offset_s: int = 0,
+    clock_quality: str = "F",
     inputs: Iterable[AnyPath] = (),
     outputs: Outputs | None = None,
 ) -> None:
@@ -118,6 +120,9 @@ def write_record(
     `samples` is an array with a column for each signal, beside `states` with one for each digital channel; or an
     iterable of such pairs. NaN is written as missing. The revision is 1999, which most viewers read, unless the
     format or a time with nanoseconds needs 2013. With `outputs`, the files appear when its others do.
+
+    Revision 2013 also states the times' offset from UTC, and `clock_quality`: a hexadecimal digit, from "0" for a
+    locked clock to "F" for one that cannot be relied on.
     """
     path = Path(path)
     combined = path.suffix.lower() == ".cff"
@@ -153,7 +158,10 @@ def write_record(
         date = "%m/%d/%y" if old else "%d/%m/%Y"
         lines += [format_stamp(time_ns, f"{date},%H:%M:%S", 9 if fine else 6) for time_ns in times_ns]
         lines += [data_format.upper(), *([] if old else [f"{tick_us * (1000 if fine else 1):.15g}"])]
-        lines += ["0,0", "0,0"] if year == 2013 else []
+        hours, minutes = divmod(abs(utc_offset_s) // 60, 60)
+        zone = f"{'-' * (utc_offset_s < 0)}{hours}" + f"h{minutes:02}" * (minutes > 0)
+        # The 3 says that nothing is known of leap seconds.
+        lines += [f"{zone},{zone}", f"{clock_quality},3"] if year == 2013 else []
         return "".join(f"{line}\r\n" for line in lines).encode()
 
     with Outputs(inputs) if outputs is None else nullcontext(outputs) as out:

@@ -49,10 +49,10 @@ def test_identity():
 
 def test_words_split_into_results_and_entries():
     entry = 0x0123_4567_89AB_CDEF_F00D_CAFE
-    words = [5, *(2 << 14 | entry >> 14 * piece & 0x3FFF for piece in range(7)), 6]
+    words = [5, *(2 << 14 | entry >> 14 * piece & 0x3FFF for piece in range(12)), 6]
     results, logs = split_words(np.array(words, "<u2").tobytes())
     assert results.tolist() == [5, 6]
-    assert [log.tolist() for log in logs] == [[], [[0xF00DCAFE, 0x89ABCDEF, 0x01234567]], []]
+    assert [log.tolist() for log in logs] == [[], [[0xF00DCAFE, 0x89ABCDEF, 0x01234567, 0, 0]], []]
 
 
 @pytest.mark.parametrize("writes", [[(4096, 0)], [(0, -1)], [(0, 2**32)], [(0, 0)] * (MOST_WRITES + 1)])

@@ -21,8 +21,8 @@ class Station:
         self.seen.taken_ns = self.wired.model.taken_ns
         self.fibre = deque()
         self._serial_bits = [level for byte in end.serial[1] for level in character(byte, 8)]
-        self._levels = {"trip": 0, "lights": 0, "serial_tx": 1, "link_tx": 1}
-        self.pins.link_rx = self.pins.serial_rx = 1
+        self._levels = {"trip": 0, "lights": 0, "serial_tx": 1, "link_tx": 0}
+        self.pins.link_rx, self.pins.serial_rx = 0, 1
 
     def _analog(self, time_ns):
         return self.end.codes[min(int(time_ns / 1000), len(self.end.codes) - 1)].tolist()

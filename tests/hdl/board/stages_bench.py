@@ -1,5 +1,6 @@
 """cocotb: the board's small stages against their twins. They are compiled together, and named as in test_stages.py."""
 
+import itertools
 import random
 
 import cocotb
@@ -7,7 +8,8 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge
 
 from linerelay.golden.board import framing
-from linerelay.golden.board.pins import LINK_BITS_PER_US, character, presses, pulse_place
+from linerelay.golden.board.line_code import BITS_PER_US, IDLE, START, encode
+from linerelay.golden.board.pins import character, presses, pulse_place, settled
 from tests.bench import bench_data
 from tests.hdl.board.wiring import Ports, Wired, codes_of
 
@@ -39,36 +41,37 @@ def level_at(characters, time, bit_time):
 
 @cocotb.test
 @cocotb.parametrize(mhz=CLOCKS_MHZ)
-async def link_sends_each_symbol_at_once(dut, mhz):
-    link, words = Ports(dut, f"link{mhz}"), [0, 511, 0x155, 0xAA, *random.sample(range(512), 4)]
-    levels = []
-    async for clock in clocks(dut, mhz * (len(words) + 1)):
+async def link_sends_each_symbol_in_its_code(dut, mhz):
+    """At the slowest clock every byte goes twice, so that most meet the line both ways round."""
+    link, data = Ports(dut, f"link{mhz}"), random.sample(2 * list(range(256)), 512 if mhz == 50 else 76)
+    slots, levels = {2 + n + 2 * (n // 38): byte | (n % 38 == 0) << 8 for n, byte in enumerate(data)}, []
+    async for clock in clocks(dut, mhz * (max(slots) + 4)):
         levels.append(link.tx)
-        link.outgoing_valid = clock % mhz == 0 and clock // mhz < len(words)
-        link.outgoing_payload = words[clock // mhz % len(words)]
-    characters = [(mhz * index + 1, character(word, 9)) for index, word in enumerate(words)]
-    # Each edge is on the first clock at or after its true time.
-    assert levels == [level_at(characters, clock + 1e-6, mhz / LINK_BITS_PER_US) for clock in range(len(levels))]
+        link.outgoing_valid = clock % mhz == 0 and clock // mhz in slots
+        link.outgoing_payload = slots.get(clock // mhz, 0)
+    bit = mhz / BITS_PER_US
+    line = "".join(str(level) * round(len(list(run)) / bit) for level, run in itertools.groupby(levels))
+    first = line.index(IDLE)
+    groups = [line[at : at + 10] for at in range(first, len(line) - 9, 10)]
+    wanted = iter([each for word in slots.values() for each in [START] * (word >> 8) + [word & 255]])
+    idles = list(encode([IDLE, IDLE]))
+    assert groups == list(encode([IDLE if group in idles else next(wanted) for group in groups]))
+    assert next(wanted, None) is None
 
 
 @cocotb.test
 @cocotb.parametrize(mhz=CLOCKS_MHZ, pace=[0.995, 1.005])
-async def link_follows_a_far_crystal(dut, mhz, pace):
-    """Fifty times the error of two crystals, so that one frame slides across a strobe."""
-    link, words = Ports(dut, f"link{mhz}"), random.sample(range(512), 32)
-    link.rx = 1
-    first_us = 1.06 + (1 - pace) * 16
-    characters = [(mhz * (first_us + pace * index), character(word, 9)) for index, word in enumerate(words)]
-    got = []
-    async for clock in clocks(dut, mhz * 38):
-        glitch, cut = clock == mhz // 2, clock > mhz * 35
-        link.rx = level_at(characters, clock, pace * mhz / LINK_BITS_PER_US) and not glitch and not cut
-        link.strobe = clock % mhz == 0
+async def link_follows_a_far_crystal_from_the_middle_of_a_character(dut, mhz, pace):
+    """Fifty times the error of two crystals. Then the line sticks, low and high."""
+    link, data = Ports(dut, f"link{mhz}"), random.sample(range(256), 256 if mhz == 50 else 32)
+    characters = [IDLE, IDLE, START, *(each for n, byte in enumerate(data) for each in [byte] + [IDLE] * (n % 4 == 3))]
+    line = "".join(encode(characters, pace > 1))[3:] + "0" * 40 + "1" * 40
+    got, bit = [], pace * mhz / BITS_PER_US
+    async for clock in clocks(dut, int(len(line) * bit)):
+        link.rx, link.strobe = line[int(clock / bit)], clock % mhz == 0
         if clock % mhz == 0 and link.incoming_valid:
-            got.append((link.incoming_payload, clock))
-    assert [word for word, _ in got] == words
-    delays_us = [(clock - start) / mhz for (_, clock), (start, _) in zip(got, characters, strict=True)]
-    assert min(delays_us) > 0.85 and 1.85 < max(delays_us) < 2.05
+            got.append(link.incoming_payload)
+    assert got == [data[0] | 256, *data[1:]]
 
 
 @cocotb.test
@@ -163,4 +166,37 @@ async def converter_gives_each_sample(dut, adc, mhz):
     latency = {"ad7381": 1, "ad9240": 3}[adc]
     assert taken == wired.model.taken_ns
     assert got == [(sample, table[sample - latency]) for sample in range(7, 18)]
-    assert getattr(wired.model, "commands", [0xA0FF]) == [0xA0FF]
+    assert not converter.failed
+    if adc == "ad7381":
+        assert wired.model.commands == [0xA0FF, 0x9202 if mhz > 60 else 0x9200]
+
+
+@cocotb.test
+@cocotb.parametrize(fault=["stuck high", "deaf", "line low later", "bus low later"])
+async def converter_tells_of_a_failure(dut, fault):
+    adc, period_ns = "ad9240" if "bus" in fault else "ad7381", 20
+    converter, pins = Ports(dut, f"{adc}_50"), Ports(dut, f"{adc}_50_pins")
+    lowest = -8192 * ("bus" in fault)
+    wired = Wired(adc, pins, period_ns, lambda time_ns: [5, 5, 5, lowest if time_ns > 20_000 else 5, 5, 5])
+    if fault == "deaf":
+        wired.model._obey = lambda command: None
+    failed = []
+    async for clock in clocks(dut, 50 * (40 if "later" in fault else 8)):
+        wired.step(clock * period_ns)
+        if fault == "stuck high":
+            pins.sdo = 63
+        failed.append(converter.failed)
+    assert failed[-1] and not any(failed[: 50 * 20 * ("later" in fault)])
+
+
+@cocotb.test
+async def contacts_equal_their_twin(dut):
+    contacts, got = Ports(dut, "contacts"), []
+    levels = [[run % 2 for run in range(60) for _ in range(random.randint(1, 8))][:150] for _ in range(2)]
+    async for clock in clocks(dut, 4 * 150 + 1):
+        contacts.pins = sum(pin[clock // 4 % 150] << bit for bit, pin in enumerate(levels))
+        contacts.strobe = clock % 4 == 3
+        if clock and clock % 4 == 0:
+            got.append(contacts.levels)
+    assert got == [low | high << 1 for low, high in zip(*(settled(pin, 3) for pin in levels), strict=True)]
+    assert len(set(got)) == 4

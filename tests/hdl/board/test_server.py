@@ -18,6 +18,7 @@ from linerelay.golden.board.protocol import (
     Identity,
     Status,
     request,
+    sample_bytes,
     sample_records,
     split_words,
     write_records,
@@ -27,7 +28,8 @@ from linerelay.hdl.board.shell import CLOCK_MHZ
 from linerelay.sim.board.virtual import Gateware
 from tests import double
 
-SERVING = Status.IN_SERVICE | Status.HEALTHY
+SERVING = Status.IN_SERVICE
+"""And not healthy, since it has no converters."""
 TRIPS_AT_ONCE = double.image(-1)
 
 
@@ -36,7 +38,7 @@ class Board(Gateware):
         super().__init__(library)
         self._sequence = itertools.count(1)
 
-    def send(self, line):
+    def exchange(self, line):
         return Deframer(4096).process(self.run(line, quiet_clocks=2000 + 4 * len(line)))
 
     def request(self, command, records=(), staged=0):
@@ -44,7 +46,7 @@ class Board(Gateware):
 
     def ask(self, command, records=(), staged=0):
         body = self.request(command, records, staged)
-        (reply,) = self.send(frame(body))
+        (reply,) = self.exchange(frame(body))
         assert reply[:2] == body[:2]
         return reply[2:-2], Status(int.from_bytes(reply[-2:], "little"))
 
@@ -95,16 +97,16 @@ def test_a_frame_that_is_sent_again_is_answered_again_but_not_run(board):
     samples, writes = double.traffic(3, 60, pulse_share=0.5), double.image(4000)
     board.ask(Command.TRIAL, write_records(writes))
     first = frame(board.request(Command.FEED, records(samples[:30])))
-    (reply,) = board.send(first)
-    assert board.send(first[:50] + first[51:]) == [AGAIN]
-    assert board.send(first) == [reply]
+    (reply,) = board.exchange(first)
+    assert board.exchange(first[:50] + first[51:]) == [AGAIN]
+    assert board.exchange(first) == [reply]
     rest, _ = board.ask(Command.FEED, records(samples[30:]))
     np.testing.assert_equal(split_words(reply[2:-2] + rest), double.twin(writes, samples))
 
 
 def test_a_frame_that_comes_while_it_is_busy_is_dropped_whole(board):
     hello, load = frame(board.request(Command.HELLO)), frame(board.request(Command.LOAD, write_records(TRIPS_AT_ONCE)))
-    assert len(board.send(hello + load)) == 1
+    assert len(board.exchange(hello + load)) == 1
     assert board.status() == SERVING
 
 
@@ -150,14 +152,14 @@ LOAD = request(9, Command.LOAD, write_records(TRIPS_AT_ONCE))
     ids=["cut", "byte short", "write short", "byte over", "write over", "no header", "too long"],
 )
 def test_settings_load_all_or_nothing(board, line):
-    assert board.send(line) == [AGAIN]
+    assert board.exchange(line) == [AGAIN]
     assert board.status() == SERVING
     board.ask(Command.TRIAL, write_records(TRIPS_AT_ONCE))
     board.ask(Command.RESUME)
     assert board.status() == SERVING
 
 
-@pytest.mark.parametrize("command", [0, Command.LOAD, Command.TRIAL, Command.FEED, 8, 255])
+@pytest.mark.parametrize("command", [0, Command.LOAD, Command.TRIAL, Command.FEED, Command.RECALL, 9, 255])
 def test_what_it_cannot_do_is_refused(board, command):
     assert board.ask(command) == (b"", SERVING | Status.REFUSED)
 
@@ -167,12 +169,12 @@ def test_staged_settings_bear_spoilt_and_repeated_frames_and_wait_for_the_last(b
     pieces = write_records(writes)
     for staged in (0, 7):
         line = frame(board.request(Command.STAGE, pieces[staged : staged + 7], staged))
-        assert board.send(line[:2] + bytes([Command.FEED]) + bytes(200) + b"~") == [AGAIN]
-        assert board.send(line) == board.send(line) != [AGAIN]
+        assert board.exchange(line[:2] + bytes([Command.FEED]) + bytes(200) + b"~") == [AGAIN]
+        assert board.exchange(line) == board.exchange(line) != [AGAIN]
     assert not board.pins_seen()[0]
-    assert board.send(frame(board.request(Command.TRIAL, pieces[14:], 7))) == [AGAIN]
+    assert board.exchange(frame(board.request(Command.TRIAL, pieces[14:], 7))) == [AGAIN]
     line = frame(board.request(Command.TRIAL, pieces[14:], 14))
-    assert board.send(line) == board.send(line) != [AGAIN]
+    assert board.exchange(line) == board.exchange(line) != [AGAIN]
     np.testing.assert_equal(split_words(board.ask(Command.FEED, records(samples))[0]), double.twin(writes, samples))
 
 
@@ -195,7 +197,7 @@ class Twin:
         if command != Command.HELLO and body[:2] == self.last:
             return self.last
         if command != Command.HELLO and len(body) - 4 != (claimed - self.staged) * (
-            13 if command == Command.FEED else 6
+            sample_bytes(Design()) if command == Command.FEED else 6
         ):
             return AGAIN
         self.staged, self.last = claimed * (command == Command.STAGE), body[:2]
@@ -205,8 +207,8 @@ class Twin:
 
 @st.composite
 def hostile_frames(draw):
-    command = draw(st.sampled_from([0, *Command, 8]))
-    size = 13 if command == Command.FEED else 6
+    command = draw(st.sampled_from([0, *Command, 9]))
+    size = sample_bytes(Design()) if command == Command.FEED else 6
     parts = draw(st.lists(st.binary(min_size=size, max_size=size), max_size=4))
 
     def spoil(sound):

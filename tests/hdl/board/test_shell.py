@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from linerelay.golden.board.framing import frame
+from linerelay.golden.board.line_code import CROSSING_US
 from linerelay.golden.board.pins import character
 from linerelay.golden.board.protocol import BAUD, Command, Status, request, write_records
 from linerelay.hdl.board.shell import CLOCK_MHZ
@@ -55,23 +56,27 @@ def test_the_pulse_comes_with_the_sample_that_was_taken_next(ends, seen, index):
 
 
 @pytest.mark.parametrize("index", [0, 1], ids=ADCS)
-def test_every_symbol_crosses_within_three_samples(seen, index):
+def test_every_symbol_crosses_within_a_sample_of_its_usual_time(seen, index):
     heard = [(time_ns, word >> 94 & 511) for time_ns, word in seen[index].samples if word >> 93 & 1]
     sent = [(time_ns, word >> 4) for time_ns, word in seen[1 - index].results if word & 8]
-    sent = [symbol for symbol in sent if heard[0][0] - 1900 < symbol[0]][: len(heard)]
-    assert len(heard) > 80
+    # The second board hears nothing until it has its settings, so both lists begin with a frame.
+    heard = heard[next(place for place, (_, symbol) in enumerate(heard) if symbol >> 8) :]
+    first = max(place for place, (time_ns, symbol) in enumerate(sent) if symbol >> 8 and time_ns < heard[0][0])
+    sent = sent[first:][: len(heard)]
+    assert len(heard) > 60
     assert [symbol for _, symbol in heard] == [symbol for _, symbol in sent]
-    assert all(900 < arrived - left < 2100 for (arrived, _), (left, _) in zip(heard, sent, strict=True))
+    crossings_ns = [arrived - left for (arrived, _), (left, _) in zip(heard, sent, strict=True)]
+    assert all(abs(each - 1000 * CROSSING_US) < 1100 for each in crossings_ns)
 
 
 def test_a_fault_trips_its_own_pin_and_then_the_far_one_until_the_buttons_are_pressed(seen):
     (near_ns, near), (far_ns, far) = seen[0].trip[0], seen[1].trip[0]
     assert near == far == 1
     assert 1000 < near_ns - FAULT_US * 1000 < 3000
-    assert 900 < far_ns - near_ns < 2200
+    assert 900 < far_ns - near_ns < 1000 * (CROSSING_US + 1.5)
     for end in seen:
         assert min(time_ns for time_ns, level in end.trip if not level) > (BUTTON_US - 4) * 1000
-        assert {lights & 0b1101 for _, lights in end.lights} == {0b0001, 0b0101}
+        assert {lights & 0b1101 for _, lights in end.lights} - {0} == {0b0001, 0b0101}
 
 
 def test_without_settings_nothing_happens_until_they_come_at_the_true_baud_rate(seen):

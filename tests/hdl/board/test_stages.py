@@ -3,7 +3,8 @@ from amaranth.lib import wiring
 
 from linerelay.hdl.board.converters import CONVERTERS
 from linerelay.hdl.board.framing import Deframer, Framer
-from linerelay.hdl.board.pins import Button, Link, PulseInput
+from linerelay.hdl.board.line_code import Link
+from linerelay.hdl.board.pins import Button, Contacts, PulseInput
 from linerelay.hdl.board.shell import CLOCK_MHZ
 from linerelay.hdl.board.uart import Receiver
 from tests.bench import run_cocotb
@@ -26,7 +27,8 @@ class SideBySide(wiring.Component):
 
 def test_each_small_stage_equals_its_twin():
     parts = {"framer": Framer(), "deframer": Deframer(), "button": Button(3), "receiver": Receiver(8, 50 / 3)}
+    parts["contacts"] = Contacts(2, 3)
     for mhz in CLOCKS_MHZ:
         parts |= {f"link{mhz}": Link(mhz), f"pulse{mhz}": PulseInput(mhz, latency_samples=2)}
-        parts |= {f"{name}_{mhz}": kind(mhz, warm_up_us=8) for name, kind in CONVERTERS.items()}
+        parts |= {f"{name}_{mhz}": kind(mhz, 8, mhz > 60, watch_us=8) for name, kind in CONVERTERS.items()}
     run_cocotb(SideBySide(parts), "tests.hdl.board.stages_bench", CLOCKS_MHZ)
