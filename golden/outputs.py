@@ -26,13 +26,14 @@ class Near(Means, stage="decimator"):
 class Far(Means, stage="far"):
     """The far end's latest report. A frame holds what is declared here, and `trip.REPORTED` sets each flag."""
 
-    voltage_jumped = flag()
-    current_jumped = flag()
+    disturbed = flag()
     behind = flag()
     permits = flag()
     voltage_failed = flag()
     current_failed = flag()
-    cut_off = flag()
+    flat = flags("abc")
+    stopped = flags("abc")
+    lately_idle = flags("abc")
     clipped = flag()
     breaker_failed = flag()
 

@@ -4,12 +4,15 @@ from dataclasses import replace
 from functools import cache
 
 from .bay import sensing
-from .fast import differential, direction, increments, monitor, zone
+from .elements import current_differential_87l, directional_32, incremental_distance_21, wave_differential_tw87
 from .formats import Design
+from .measuring import increments, midline
 from .phasors import sampler
 from .program import Program
 from .protection import program as protection
+from .protection import unit
 from .protection.declared import Protection
+from .supervision import channels, external_fault
 
 RECORDS = Protection.logs
 """Starts the phasor recorder. Its stage has the outputs that `recorder.input_fields` names."""
@@ -30,12 +33,15 @@ def placed(*programs: Program) -> tuple[Program, ...]:
 
 PROGRAMS = placed(
     increments.PROGRAM,
-    monitor.PROGRAM,
-    direction.PROGRAM,
-    zone.PROGRAM,
-    differential.WAVE_PROGRAM,
-    differential.CURRENT_PROGRAM,
+    channels.PROGRAM,
+    directional_32.PROGRAM,
+    incremental_distance_21.PROGRAM,
+    midline.PROGRAM,
+    external_fault.PROGRAM,
+    wave_differential_tw87.PROGRAM,
+    current_differential_87l.PROGRAM,
     sampler.PROGRAM,
+    unit.PROGRAM,
     protection.PROGRAM,
     sensing.PROGRAM,
 )

@@ -4,18 +4,21 @@ from typing import NamedTuple
 
 from .bay import page as control
 from .bay.sensing import Bay
-from .fast.differential import CurrentDifferential, WaveDifferential
-from .fast.direction import Direction
-from .fast.increments import Increments
-from .fast.monitor import Monitor
-from .fast.zone import FastZone
+from .elements.current_differential_87l import CurrentDifferential
+from .elements.directional_32 import Direction
+from .elements.incremental_distance_21 import FastZone
+from .elements.wave_differential_tw87 import WaveDifferential
+from .measuring.increments import Increments
 from .outputs import Breaker, Commands, Far, Link, Time, Waves
 from .page import Page, Register, Values
 from .phasors.rows import Rows
 from .program import FlagSignal
 from .programs import PROGRAMS
 from .protection.declared import Protection
+from .protection.unit import Unit
 from .settings import Settings
+from .supervision.channels import Monitor
+from .supervision.external_fault import ExternalFault
 from .user.declared import User
 
 Signals = tuple[FlagSignal, ...]
@@ -37,7 +40,7 @@ CONDITIONS: dict[str, Signals] = {
     "load_block": (Protection.load,),
     "stuck_channel": (Monitor.voltage_stuck, Monitor.current_stuck),
     "clipped_channel": (Monitor.clipped,),
-    "standing_differential": (CurrentDifferential.standing,),
+    "standing_differential": (Unit.standing,),
     "overflow": (*(program.outputs.overflow for program in PROGRAMS), Rows.overflow, User.overflow),
     "time_good": (Time.good,),
     "link_healthy": (Link.healthy,),
@@ -49,17 +52,20 @@ CONDITIONS: dict[str, Signals] = {
     "arc_out": Bay.arc_out,
     "bad_samples": (Breaker.samples_bad,),
     "user_flag": (User.logged,),
+    "external_fault": (Unit.external,),
+    "channel_failure": ExternalFault.failed,
 }
 """What the event log shows beside the elements: each is set while any of its flags is. Order is place: append."""
 
 REPORTED: dict[FlagSignal, Signals] = {
-    Far.voltage_jumped: (Increments.voltage_jumped,),
-    Far.current_jumped: (Increments.current_jumped,),
+    Far.disturbed: (Increments.disturbed,),
     Far.behind: (Direction.behind,),
     Far.permits: (Protection.permits,),
     Far.voltage_failed: (Protection.fuse_failed, Monitor.voltage_stuck),
     Far.current_failed: (Monitor.current_stuck, Breaker.samples_bad),
-    Far.cut_off: (Monitor.cut_off,),
+    **{far: (own,) for far, own in zip(Far.flat, Monitor.flat, strict=True)},
+    **{far: (own,) for far, own in zip(Far.stopped, Monitor.stopped, strict=True)},
+    **{far: (own,) for far, own in zip(Far.lately_idle, Monitor.lately_idle, strict=True)},
     Far.clipped: (Monitor.clipped,),
     Far.breaker_failed: (Commands.breaker_failure,),
 }
@@ -82,30 +88,29 @@ def _at_either_end(*reported: FlagSignal) -> Signals:
 
 
 _FAILED = (*REPORTED[Far.voltage_failed], *REPORTED[Far.current_failed])
-_UNIT_BLOCKS = (
-    *_at_either_end(Far.behind, Far.current_failed),
-    CurrentDifferential.standing,
-    CurrentDifferential.passing,
-)
-_CHANGE_NEEDS = (Link.healthy, WaveDifferential.witnessed)
-_CHANGE_BLOCKS = (*_UNIT_BLOCKS, *_at_either_end(Far.cut_off))
+_STUCK = _at_either_end(Far.current_failed)
 
 RULES = {
     "wave_differential": Rule(
-        (WaveDifferential.pickup, *_CHANGE_NEEDS),
-        (*_CHANGE_BLOCKS, *_at_either_end(Far.voltage_failed, Far.clipped)),
+        (WaveDifferential.operates, Link.healthy),
+        (*_STUCK, Unit.standing, *_at_either_end(Far.voltage_failed, Far.clipped)),
+        WaveDifferential.phases,
     ),
-    "current_differential": Rule((CurrentDifferential.pickup, *_CHANGE_NEEDS), _CHANGE_BLOCKS),
-    "backup_differential": Rule((CurrentDifferential.backup, Link.healthy), _UNIT_BLOCKS),
+    "current_differential": Rule(
+        (CurrentDifferential.operates, Link.healthy), (*_STUCK, Unit.standing), CurrentDifferential.phases
+    ),
+    "backup_differential": Rule((Unit.operates, Link.healthy), _STUCK, Unit.phases),
     "fast_zone1": Rule(
         (FastZone.pickup,),
-        (*_FAILED, Direction.behind, Protection.swing, Monitor.pole_open, Monitor.clipped),
+        (*_FAILED, Direction.behind, Unit.outside, Protection.swing, Monitor.pole_open, Monitor.clipped),
+        FastZone.phases,
     ),
-    "zone1": Rule((Protection.zone1, Protection.ready), _FAILED),
+    "zone1": Rule((Protection.zone1, Protection.ready), _FAILED, Protection.phases),
     "switch_onto_fault": Rule((Protection.switch_onto_fault, Protection.ready), _FAILED),
     "permissive": Rule(
         (Protection.permits, Far.permits, Link.healthy, Protection.ready),
         _at_either_end(Far.behind, Far.voltage_failed, Far.current_failed),
+        Protection.phases,
     ),
     "hybrid": Rule((Protection.zone2_pickup, Far.permits, Monitor.detail, Link.healthy, Protection.ready)),
     "wave_double": Rule((Waves.double_inside, Link.healthy)),
@@ -114,6 +119,8 @@ RULES = {
     "external_trip": Rule((Breaker.transfer_trip,)),
     "transfer_trip": Rule((Bay.transfer_trip,)),
     "pole_discordance": Rule((Bay.discordant,)),
+    "earth_differential": Rule((Unit.earth, Link.healthy), _STUCK, Unit.phases),
+    "negative_differential": Rule((Unit.negative, Link.healthy), _STUCK, Unit.phases),
     "user": Rule((User.operates, Protection.ready), (), User.phases),
 }
 """In the order of their numbers, from 1. Of two that trip together, the first is named. Only ever append."""

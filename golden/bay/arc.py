@@ -7,9 +7,9 @@ makes a small voltage, a quarter of a cycle ahead of theirs. Once it is clear, t
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..phasors.phasor import Phasor
 from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import Element, Flag, Term, duration, level, switch
-from ..protection.phasor import Phasor
 from ..settings import Settings
 from .phasors import DEAD, LIVE, ticks
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..outputs import Breaker, Far, Link, Means, Near
+from ..phasors.phasor import Phasor
 from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import Element, Flag, Term, duration, largest, level, minimum, select, smallest, switch
 from ..protection.declared import Protection
-from ..protection.phasor import Phasor
 from ..settings import Settings
 from .phasors import DEAD, LIVE, ticks
 

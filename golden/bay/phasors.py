@@ -1,9 +1,9 @@
 """The rows' phasors and their pace, for the programs that they start."""
 
+from ..phasors.phasor import Phasor
 from ..phasors.rows import Rows
 from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import Equations, Term
-from ..protection.phasor import Phasor
 from ..settings import Settings
 
 LIVE = 0.7

@@ -1,4 +1,4 @@
-"""Filters the six channels and the three differential currents, and takes 32 samples of each tracked cycle."""
+"""Filters the six channels and the differential and through currents, and takes 32 samples of each tracked cycle."""
 
 import cmath
 import math
@@ -6,11 +6,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..decimator import TICK_S, cycle_ticks
-from ..fast.differential import CurrentDifferential
-from ..fast.increments import Increments
-from ..fast.signals import PERIOD, means
+from ..decimator import TICK_S, amps_scale, cycle_ticks
 from ..formats import Design, Words
+from ..measuring.increments import Increments
+from ..measuring.midline import Midline
+from ..measuring.signals import PERIOD, means, surges
 from ..outputs import Near
 from ..program import (
     Element,
@@ -28,7 +28,8 @@ from ..program import (
 from ..settings import CHANNELS, Settings
 
 CYCLE_SAMPLES = 32
-NAMES = (*CHANNELS, "da", "db", "dc")
+NAMES = (*CHANNELS, "da", "db", "dc", "ta", "tb", "tc")
+"""This end's channels; half of each differential current; each through current. All currents have one scale."""
 HIGH_PASS_HZ = 30
 HIGH_PASS_DAMPINGS = (2 * math.cos(math.pi / 8), 2 * math.cos(3 * math.pi / 8))
 """Liang's fourth-order Butterworth, as two sections."""
@@ -66,6 +67,7 @@ def response(settings: Settings, hertz: float) -> complex:
 class Parameters(Element):
     low_gain = level("corner of the anti-alias filter", _low_gain)
     high_gain = level("corner of the high-pass, or 0 for none", _high_gain)
+    to_mean = level("the mean that one surge current gives", lambda s: 1 / (amps_scale(s) * surges(s)))
     shortest = level("least cycle, in ticks", lambda s: cycle_ticks(s, 0.9))
 
 
@@ -102,7 +104,9 @@ def describe(g: Equations, design: Design) -> None:
     g.write(Sampler.due, due)
 
     filtered = [_high_pass(g, _low_pass(g, channel)) for channel in means(g, Near)]
-    filtered += [_low_pass(g, g.read(total, 0.5)) for total in CurrentDifferential.sums]
+    to_mean = Parameters(g).to_mean
+    filtered += [_low_pass(g, g.read(current, to_mean * 0.5)) for current in Midline.differential]
+    filtered += [_low_pass(g, g.read(current, to_mean)) for current in Midline.through]
     for signal, value in zip(Sampler.samples, filtered, strict=True):
         before = g.previous(value)
         g.write(signal, before + (value - before) * minimum(wait, 1))

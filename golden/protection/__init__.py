@@ -1,1 +1,1 @@
-"""Protection on phasors: the six loops, the zones, the fault type and their supervision."""
+"""The two stages that run at 32 a cycle: they join the phasor elements, and name the fault."""

@@ -1,25 +1,30 @@
-"""The protection stage as a whole: its registers, and what it hands to the phasor log."""
+"""The stage of the one-ended phasor elements, and what it hands to the phasor log."""
 
+from ..elements import mho_distance_21, power_swing_68, switch_onto_fault
+from ..elements.directional_32 import Direction
+from ..elements.phase_selection import select_loop
+from ..elements.resistive_reach_21 import Resistive
 from ..formats import Design
+from ..measuring.signals import phases_of
+from ..phasors.loops import Measured, cycles, measure
 from ..phasors.rows import Rows
-from ..phasors.sampler import CYCLE_SAMPLES, sample_format
-from ..program import Equations, Program, select
-from . import resistive
+from ..phasors.sampler import sample_format
+from ..program import Equations, Program, all_of, any_of, select
+from ..supervision import loss_of_potential_60, network
 from .declared import Protection
-from .measure import Measured, measure
-from .selection import name_fault, select_loop
-from .supervision import supervise
-from .swing import swinging
-from .zones import zones
+from .selection import name_fault
+from .unit import Unit
 
+READY_CYCLES = 2.125
+"""From the start: one cycle to fill the window and one to fill the memory, and the filters' delay."""
 LOGGED_CYCLES = 4
 
 
-def _log(g: Equations, design: Design, m: Measured) -> None:
+def _log(g: Equations, m: Measured) -> None:
     """The phasors from before a disturbance, and then those of every second tick."""
     first = (m.age > 0) & (m.age < 2)
     odd = g.flag_state()
-    logs = odd.becomes(first | ~odd) & (m.age > 0) & (m.age < LOGGED_CYCLES * CYCLE_SAMPLES)
+    logs = odd.becomes(first | ~odd) & (m.age > 0) & (m.age < cycles(LOGGED_CYCLES))
     g.write(Protection.logs, logs)
     g.write(Protection.log_before, first)
     for signal, word, memory in zip(Protection.log, m.words, m.remembered_words, strict=True):
@@ -27,12 +32,35 @@ def _log(g: Equations, design: Design, m: Measured) -> None:
 
 
 def describe(g: Equations, design: Design) -> None:
-    measured = measure(g, design)
-    supervised = supervise(g, measured)
-    chosen = select_loop(g, measured)
-    in_zone = zones(g, measured, chosen, supervised, swinging(g, measured, supervised))
-    name_fault(g, measured, chosen, in_zone)
-    _log(g, design, measured)
+    out, ready = Protection, g.lasted(g.always, cycles(READY_CYCLES))
+    m = measure(g, g.read(Direction.young), g.read(Unit.inside))
+    state, chosen, poles = network.state_of(g, m), select_loop(g, m), switch_onto_fault.poles(g, m)
+    fuse_failed = loss_of_potential_60.fuse_failed(g, m)
+    swing, slip = power_swing_68.swinging(g, m, state, ready, fuse_failed)
+    trusted = (chosen.consistent | any_of(poles.dead)) & ~poles.just_closed
+    zones = mho_distance_21.zones(g, m, chosen, state, swing, trusted, g.read(Unit.outside))
+    closed_onto = switch_onto_fault.operates(g, m, poles.armed)
+
+    for signal, flag in (
+        (out.ready, ready),
+        (out.fuse_failed, fuse_failed),
+        (out.line_dead, all_of(poles.dead)),
+        (out.closing, poles.just_closed),
+        (out.swing, swing),
+        (out.pole_slip, slip),
+        (out.load, zones.encroached),
+        (out.zone1, zones.zone1),
+        (out.zone2_pickup, zones.zone2_pickup),
+        (out.zone2, zones.zone2),
+        (out.permits, zones.permits),
+        (out.switch_onto_fault, closed_onto),
+    ):
+        g.write(signal, flag)
+    for signal, by_both, alone in zip(out.phases, Unit.faulted, phases_of(zones.loops), strict=True):
+        g.write(signal, select(g.read(Unit.inside), g.read(by_both), alone))
+    g.write(out.fault_type, name_fault(g, m, chosen, zones, closed_onto))
+    _log(g, m)
 
 
-PROGRAM = Program(Protection, [resistive.Resistive], describe, Rows.stage, latency=400, history=sample_format)
+ELEMENTS = [network.Network, switch_onto_fault.SwitchOntoFault, mho_distance_21.Zones, Resistive]
+PROGRAM = Program(Protection, ELEMENTS, describe, Rows.stage, latency=400, history=sample_format)

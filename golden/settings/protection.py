@@ -18,6 +18,8 @@ Element = Literal[
     "wave_double",
     "wave_single",
     "zone2",
+    "earth_differential",
+    "negative_differential",
     "user",
 ]
 
@@ -75,6 +77,8 @@ class Supervision(Table):
     dead_line: Literal["voltage", "current"] = "voltage"
     load_angle_deg: Annotated[float, Field(ge=0, le=60)] = 35
     detail_percent: Annotated[float, Field(ge=0.01, le=20)] = 0.2
+    sample_rate_hz: Annotated[float, Field(ge=100)] = 1e6
+    """Of the source, where its samples are interpolated up to the core's rate. No element trips on one of them."""
 
 
 class Scheme(Table):

@@ -20,7 +20,7 @@ Opener = Callable[[int, Configuration], Engine]
 
 
 def fitted(settings: Settings, playback: Playback) -> Settings:
-    """The settings without those elements that the records cannot support."""
+    """The settings without those elements that the records cannot support, and with the records' rate."""
     feeds = [feed for feed in (playback.local, playback.remote) if feed is not None]
     waves: set[Element] = {"wave_single", "wave_double"}
     fit = set(settings.scheme.tripping)
@@ -29,11 +29,17 @@ def fitted(settings: Settings, playback: Playback) -> Settings:
     if not all(feed.carries_power_frequency for feed in feeds):
         fit &= waves
     if not playback.local.has_voltage:
-        fit &= {"user", "backup_differential"}
+        fit &= {"user", "backup_differential", "earth_differential", "negative_differential"}
     elif not feeds[-1].has_voltage:
         fit -= {"wave_differential", "current_differential", "permissive", "hybrid", "wave_double"}
     elements = tuple(name for name in settings.scheme.tripping if name in fit)
-    return settings.model_copy(update={"scheme": settings.scheme.model_copy(update={"elements": elements})})
+    rate_hz = min(settings.supervision.sample_rate_hz, *(feed.rate_hz for feed in feeds))
+    return settings.model_copy(
+        update={
+            "scheme": settings.scheme.model_copy(update={"elements": elements}),
+            "supervision": settings.supervision.model_copy(update={"sample_rate_hz": rate_hz}),
+        }
+    )
 
 
 def play(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....golden.protection.phasor import TURN
+from ....golden.phasors.phasor import TURN
 from ....golden.settings import Settings
 from ....golden.settings.line import Line
 from .belief import Floats

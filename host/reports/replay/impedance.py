@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ....golden.elements.adaptive_boundary_21 import boundary
+from ....golden.elements.mho_distance_21 import OFFSET
 from ....golden.formats import SAMPLE_RATE_HZ
-from ....golden.protection.boundary import boundary
-from ....golden.protection.zones import OFFSET
 from ....golden.settings import Settings
 from ...records.feed import Feed
 from ...replay.locate.captures import Capture, Phasors

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ....golden import decimator, trip, waves
 from ....golden.core import Core
-from ....golden.fast.signals import PER_UNIT, PERIOD
 from ....golden.formats import SAMPLE_RATE_HZ, Design, Words
+from ....golden.measuring.signals import PER_UNIT, PERIOD
 from ....golden.phasors import sampler
 from ....golden.registers import Configuration
 from ....golden.settings import CHANNELS

@@ -5,8 +5,8 @@ import pytest
 from scipy import signal
 
 from linerelay.golden.decimator import MEAN, TICK_S
-from linerelay.golden.fast.signals import PERIOD
 from linerelay.golden.formats import Design
+from linerelay.golden.measuring.signals import PERIOD
 from linerelay.golden.phasors import sampler
 from linerelay.sim import scenarios
 from linerelay.sim.grid import override

@@ -11,7 +11,7 @@ import pytest
 
 from linerelay import Record, Settings, replay
 from linerelay.golden.bay.control import SHOWN
-from linerelay.golden.protection.boundary import boundary
+from linerelay.golden.elements.adaptive_boundary_21 import boundary
 from linerelay.golden.trip import CONDITIONS, RULES
 from linerelay.host.records.feed import prepare
 from linerelay.host.replay.events import ENDINGS

@@ -5,7 +5,7 @@ import pytest
 import pywt
 
 from linerelay.golden import decimator
-from linerelay.golden.fast import monitor
+from linerelay.golden.supervision import channels as monitor
 from linerelay.golden.formats import Design
 from linerelay.golden.frontend import convert
 from linerelay.sim import scenarios

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from linerelay.golden.protection.boundary import apparent, boundary, inside
+from linerelay.golden.elements.adaptive_boundary_21 import apparent, boundary, inside
 from linerelay.golden.settings.line import Line
 from linerelay.golden.settings.protection import Equivalent, Zones
 from linerelay.sim import scenarios

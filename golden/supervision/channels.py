@@ -1,10 +1,10 @@
 """Watches single channels: for wavelet detail, for a pole that carries no current, and for a failed converter."""
 
-import math
-
-from ..decimator import FULL_SCALE, TICK_S, amps_scale, cycle_ticks, volts_scale
+from ..decimator import FULL_SCALE, MEAN, amps_scale, cycle_ticks, volts_scale
 from ..formats import Design
-from ..outputs import Near
+from ..measuring.increments import Increments
+from ..measuring.signals import PHASES, stored
+from ..outputs import Breaker, Near
 from ..program import (
     Element,
     Equations,
@@ -15,27 +15,39 @@ from ..program import (
     duration,
     flag,
     flags,
-    largest,
     level,
     maximum,
     minimum,
-    switch,
+    select,
 )
 from ..settings import Settings
-from .increments import Increments
-from .signals import stored
 
 DETAIL_WAVELET = "sym3"
 DETAIL_SCALE = 64
 """Splits the detail's large gain in two, so that each part fits a word."""
-ENVELOPE_S = 20e-3
+ZERO_CODES = 1.5
+"""Of a 14-bit converter: its noise, after the mean of a tick."""
+CONTACT_STEPS = 2
+"""Of the least disturbance. An open contact is believed while its pole carries less."""
+OPEN_CYCLES = 0.4
+"""A live current leaves the band around zero sooner, even with a full offset."""
+LOST_PHASE_PU = 0.5
+"""Of residual voltage: half of what one lost phase gives."""
+STILL_CYCLES = 1.0
+"""No live signal keeps one code for so long, even clipped."""
+RECOVERY_CYCLES = 2.5
+"""Until the window, the memory and the increments hold nothing from before."""
 
 
 class Monitor(ProgramOutputs, stage="monitor"):
     detail = flag()
     open = flags("abc")
     pole_open = flag()
-    cut_off = flag()
+    flat = flags(PHASES)
+    """The current reads zero on this tick, or just what it did on the last."""
+    stopped = flags(PHASES)
+    """It has done so for longer than any live current does."""
+    lately_idle = flags(PHASES)
     voltage_stuck = flag()
     current_stuck = flag()
     lopsided = flag()
@@ -47,28 +59,25 @@ def _detail_threshold(settings: Settings) -> float:
     return settings.supervision.detail_percent / 100 / volts_scale(settings) / 2 * DETAIL_SCALE
 
 
-def _zero_band(settings: Settings) -> float:
+def zero_band(settings: Settings) -> float:
     given = settings.supervision.open_pole_amps
-    amps = 1.5 * settings.full_scale_amps / 2**13 if given is None else given
+    amps = ZERO_CODES * settings.full_scale_amps / 2**13 if given is None else given
     return amps / settings.line.base_amps / amps_scale(settings)
-
-
-def _crossing(settings: Settings) -> float:
-    """A sine's amplitude times the ticks that it takes to cross the zero band, whatever that amplitude."""
-    return 2 * _zero_band(settings) / (settings.line.omega * TICK_S)
 
 
 class Parameters(Element):
     detail_gain = level("1 / the threshold of the detail's norm", lambda s: 1 / _detail_threshold(s))
     detail_limit = level("twice that threshold", lambda s: 2 * _detail_threshold(s))
     half_cycle = level("half a cycle, in ticks", lambda s: cycle_ticks(s, 0.5))
-    zero_band = level("largest mean that is no current", _zero_band)
-    crossing = level("amplitude times ticks in that band, for a live current", _crossing)
-    opening = duration("ticks in that band, for an open pole", lambda s: cycle_ticks(s, 0.4))
-    residual = level("residual voltage of a lost phase", lambda s: 0.5 * DETAIL_SCALE / volts_scale(s))
-    bus_side = switch("1 where the voltage may come from the bus", lambda s: s.inputs.voltage_side == "bus")
-    cycle = duration("ticks for which a stuck channel stands still", lambda s: cycle_ticks(s, 1))
-    recovering = duration("ticks until the filters forget a failure", lambda s: cycle_ticks(s, 2.5))
+    zero_band = level("largest mean that is no current", zero_band)
+    contact_band = level(
+        "largest mean in a pole whose contact shows open",
+        lambda s: CONTACT_STEPS * s.current_step_amps / s.line.base_amps / amps_scale(s),
+    )
+    opening = duration("ticks in that band, for an open pole", lambda s: cycle_ticks(s, OPEN_CYCLES))
+    residual = level("residual voltage of a lost phase", lambda s: LOST_PHASE_PU * DETAIL_SCALE / volts_scale(s))
+    cycle = duration("ticks for which a stuck channel stands still", lambda s: cycle_ticks(s, STILL_CYCLES))
+    recovering = duration("ticks until the filters forget a failure", lambda s: cycle_ticks(s, RECOVERY_CYCLES))
 
 
 def _detail(g: Equations, phase: int) -> Flag:
@@ -91,27 +100,23 @@ def _detail(g: Equations, phase: int) -> Flag:
 
 
 def _poles(g: Equations, design: Design) -> None:
-    """A current that stays at zero for longer than a sine of its last amplitude would may have been interrupted.
-
-    An offset fault current does that too, so the pole counts as open only after most of half a cycle.
-    """
     k = Parameters(g)
-    zero_band, crossing = k.zero_band, k.crossing
+    band = k.zero_band
     if design.converter_bits < 14:
         # A coarser converter reads zero for longer.
-        least = 1.5 * FULL_SCALE / 2 ** (design.converter_bits - 1)
-        zero_band, crossing = maximum(zero_band, least), maximum(crossing, 2 * least / (100 * math.pi * TICK_S))
-    dwells, opened = [], []
+        band = maximum(band, ZERO_CODES * FULL_SCALE / 2 ** (design.converter_bits - 1))
+    opened = []
     for phase in range(3):
-        current = abs(g.read(Near.channels[3 + phase]))
-        flat, dwell = current < zero_band, g.state()
-        dwells.append(dwell.becomes(flat.gate(minimum(dwell + g.peak(current, 1 - TICK_S / ENVELOPE_S), 1))))
-        opened.append(g.lasted(flat, k.opening))
+        current = g.read(Near.channels[3 + phase])
+        zero = abs(current) < band
+        flat = zero | (abs(current - g.previous(current)) < 2 ** -(MEAN.fraction + 2))
+        by_contact = g.read(Breaker.open[phase]) & (abs(current) < k.contact_band)
+        opened.append(g.lasted(select(g.read(Breaker.wired), by_contact, zero), k.opening))
         g.write(Monitor.open[phase], opened[-1])
-    pole_open = g.stretched(any_of(opened), k.recovering)
-    g.write(Monitor.pole_open, pole_open)
-    # Behind an open pole, a voltage from the bus says nothing about the line.
-    g.write(Monitor.cut_off, (pole_open | (largest(dwells) > crossing * 1.3)) & k.bus_side)
+        g.write(Monitor.flat[phase], flat)
+        g.write(Monitor.stopped[phase], g.lasted(flat, k.opening))
+        g.write(Monitor.lately_idle[phase], g.stretched(opened[-1], k.recovering))
+    g.write(Monitor.pole_open, g.stretched(any_of(opened), k.recovering))
 
 
 def describe(g: Equations, design: Design) -> None:

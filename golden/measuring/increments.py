@@ -30,11 +30,25 @@ from .signals import CYCLE_DEPTH, PER_UNIT, PERIOD, Modes, aerial, means, size
 EVENT_CYCLES = 2.25
 """One disturbance: it shows in the increments for a cycle, and its end is a second jump."""
 TRACKED_HZ = 5.5
-FOLLOWING_S = 1.5e-3
-BACKGROUND_S = 10e-3
+"""Either side of nominal: wider than any grid stays connected at."""
 LOCKING_S = 4e-3
-SLEW_HZ_S = 15
+"""The frequency loop's time constant."""
 ACQUIRING_S = 0.1
+"""From the start, in which the loop may move freely."""
+SLEW_HZ_S = 15
+"""Afterwards: faster than any grid's frequency changes, and too slow to follow a fault."""
+FOLLOWING_S = 1.5e-3
+"""The drift filter's time constant: quick enough for a slip of 5 Hz, and slow beside a front."""
+FROZEN_CYCLES = 0.55
+"""From a disturbance, for which the drift is only extrapolated: past the half cycle in which the loop is chosen."""
+BACKGROUND_S = 10e-3
+"""Over which noise and harmonics are averaged."""
+CREST_FACTOR = 2.2
+"""Their crests stay under this many times their mean."""
+ARMING_S = 16e-3
+"""After the first whole cycle, for the frequency loop and that mean to settle."""
+ECHO_CYCLES = 1.25
+"""An incremental quantity shows each disturbance again a cycle later."""
 
 
 class Increments(ProgramOutputs, stage="increments"):
@@ -42,6 +56,8 @@ class Increments(ProgramOutputs, stage="increments"):
     """The tracked cycle, in ticks."""
     voltage_jumped = flag()
     current_jumped = flag()
+    disturbed = flag()
+    """Either has."""
     voltage_jump = number(PER_UNIT)
     current_jump = number(PER_UNIT)
     voltage_drift = number(PER_UNIT)
@@ -82,10 +98,10 @@ class Parameters(Element):
     voltage_step = level("least voltage jump", lambda s: s.supervision.voltage_step_percent / 100)
     current_step = level("least current jump", lambda s: s.current_step_amps / s.line.base_amps)
     filled = duration("ticks until a cycle is stored", lambda s: cycle_ticks(s, 1) + 4)
-    armed = duration("ticks until jumps count", lambda s: cycle_ticks(s, 1) + ticks(0.016))
-    frozen = duration("ticks for which the drift is only extrapolated", lambda s: cycle_ticks(s, 0.55))
+    armed = duration("ticks until jumps count", lambda s: cycle_ticks(s, 1) + ticks(ARMING_S))
+    frozen = duration("ticks for which the drift is only extrapolated", lambda s: cycle_ticks(s, FROZEN_CYCLES))
     event = duration("ticks that one disturbance lasts", lambda s: cycle_ticks(s, EVENT_CYCLES))
-    jumped = duration("ticks for which a jump is remembered", lambda s: cycle_ticks(s, 1.25))
+    jumped = duration("ticks for which a jump is remembered", lambda s: cycle_ticks(s, ECHO_CYCLES))
 
 
 def _jump(g: Equations, change: Modes, gain: Term) -> tuple[Modes, Term]:
@@ -119,7 +135,7 @@ def describe(g: Equations, design: Design) -> None:
 
     was_active, age = g.flag_state(), g.count_state()
     gain = select(was_active & (age < k.frozen), 0, TICK_S / FOLLOWING_S)
-    jumps = []
+    jumps, lately = [], []
     out = Increments
     for phases, least, jumped, sized, drifted, modes in (
         (changes[:3], k.voltage_step, out.voltage_jumped, out.voltage_jump, out.voltage_drift, out.voltage),
@@ -127,15 +143,19 @@ def describe(g: Equations, design: Design) -> None:
     ):
         jump, drift = _jump(g, aerial(phases), gain)
         background = g.state()
-        background.becomes(background * (1 - TICK_S / BACKGROUND_S) + size(jump) * (2.2 * TICK_S / BACKGROUND_S))
+        background.becomes(
+            background * (1 - TICK_S / BACKGROUND_S) + size(jump) * (CREST_FACTOR * TICK_S / BACKGROUND_S)
+        )
         jumps.append((size(jump) > background + least) & armed)
-        g.write(jumped, g.stretched(jumps[-1], k.jumped))
+        lately.append(g.stretched(jumps[-1], k.jumped))
+        g.write(jumped, lately[-1])
         g.write(sized, size(jump))
         g.write(drifted, drift)
         for mode, value in zip(modes, jump, strict=True):
             g.write(mode, value)
     active = was_active.becomes(select(was_active, age < k.event, jumps[0] | jumps[1]))
     age.becomes(g.count(active))
+    g.write(Increments.disturbed, lately[0] | lately[1])
     g.write(Increments.active, active)
     g.write(Increments.armed, armed)
 

@@ -1,6 +1,8 @@
-"""Liang's two ways to reach a fault through resistance (chapter 4). Either adds to zone 1's mho circle."""
+"""21: Liang's two ways to reach a fault through resistance (chapter 4). Either adds to zone 1's mho circle."""
 
 from ..phasors.estimators import estimator_row
+from ..phasors.loops import Line, Measured, cycles
+from ..phasors.phasor import Phasor
 from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import (
     Equations,
@@ -15,11 +17,17 @@ from ..program import (
     switch,
 )
 from ..settings import Settings
-from .boundary import EDGES, WIDENING, Edge, boundary
-from .declared import Parameters
-from .measure import Measured
-from .phasor import Phasor
-from .selection import Selection
+from .adaptive_boundary_21 import EDGES, WIDENING, Edge, boundary
+from .phase_selection import Selection
+
+INFEED = 3.0
+"""Times its own value: what the far end's infeed makes of a fault's resistance."""
+MOST_RESISTANCE = 8.0
+"""In lines: what still fits a word."""
+CONVERGED_CYCLES = 0.5
+"""Section 4.4.2 asks for an impedance that has converged. What is left of an offset circles it once a cycle."""
+RANGE = 4
+"""Phasors are divided by this before they are multiplied, so that the product fits a word."""
 
 
 def _settled_ticks(settings: Settings) -> int:
@@ -43,25 +51,28 @@ def _edges(kind: str) -> Several[Term]:
     return Several({name: each for edge in range(EDGES) for name, each in _edge_parameters(kind, edge).items()})
 
 
-class Resistive(Parameters):
+class Resistive(Line):
     compensates = switch("1 to compensate fault resistance", lambda s: s.zones.characteristic == "compensated")
     resistance = level(
-        "largest apparent resistance to compensate", lambda s: min(3 * s.zones.fault_resistance_ohm / abs(s.line.z1), 8)
+        "largest apparent resistance to compensate",
+        lambda s: min(INFEED * s.zones.fault_resistance_ohm / abs(s.line.z1), MOST_RESISTANCE),
     )
     settled = duration("ticks until the window holds the fault alone", _settled_ticks)
     earth = _edges("earth")
     phase = _edges("phase")
 
 
-def covers(g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: Phasor, old_drop: Phasor) -> Flag:
+def covers(
+    g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: Phasor, old_drop: Phasor, reach: Term
+) -> Flag:
     """Whether the selected method puts the chosen loop in zone 1. Both wait for a window that holds the fault alone."""
     k = Resistive(g)
-    drop, old_drop, voltage = drop * 0.25, old_drop * 0.25, voltage * 0.25
+    drop, old_drop, voltage = (each * (1 / RANGE) for each in (drop, old_drop, voltage))
     along, across, squared = voltage.dot(drop), voltage.cross(drop), drop.squared
 
     # Equation 4.16: the fault's voltage is in phase with the change in current, so its part across that change is 0.
     change = (drop - old_drop) * Phasor(k.line_real, -k.line_imag)
-    short_of_reach = (drop * k.reach1 - voltage).cross(change) > 0
+    short_of_reach = (drop * reach - voltage).cross(change) > 0
     not_behind = (voltage + drop * WIDENING).cross(change) > 0
     compensated = k.compensates & short_of_reach & not_behind & (abs(across) < squared * k.resistance)
 
@@ -72,5 +83,4 @@ def covers(g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: 
             select(earth, k.earth[3 * edge + part], k.phase[3 * edge + part]) for part in range(3)
         )
         adaptive = adaptive & (along * normal_along + across * normal_across < squared * distance)
-    # Section 4.4.2 asks for an impedance that has converged. What is left of an offset circles it once a cycle.
-    return g.lasted((compensated | adaptive) & (m.age > k.settled), CYCLE_SAMPLES // 2)
+    return g.lasted((compensated | adaptive) & (m.age > k.settled), cycles(CONVERGED_CYCLES))

@@ -1,4 +1,4 @@
-"""Zone 1 in the time domain.
+"""21, zone 1 in the time domain.
 
 The wave that arrives here and the one that left two travel times ago give the voltage at the reach point. A fault
 beyond that point can pull this voltage down to zero, but only one before it makes it seem to reverse. So the element
@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 from ..decimator import TICK_S, amps_scale, cycle_ticks, volts_scale
 from ..formats import Design
+from ..measuring.increments import Increments
+from ..measuring.signals import SURGE, TICK_MS, cycle_ago, means, phases_of, stored, wild_ticks
 from ..outputs import Near
 from ..program import (
     Element,
@@ -20,35 +22,56 @@ from ..program import (
     any_of,
     duration,
     flag,
+    flags,
     largest,
     level,
     maximum,
     select,
+    switch,
 )
 from ..settings import Settings
-from .direction import Direction
-from .increments import Increments
-from .signals import HISTORY, cycle_ago, means, stored
+from ..supervision.channels import Monitor
+from .directional_32 import Direction
+from .reach_21 import zone1_reach
 
 REACH_SHARE = 0.96
-"""Of zone 1's own reach."""
+"""Of zone 1's own reach: the earth mode is slower than the model has it."""
 WAVE_DEPTH = 256
-TICK_MS = TICK_S * 1e3
 STROKE_MS = 1.0
 """Lightning reverses the voltage by about its front's excess over that voltage, for this long. Between weak sources its
 charge rings on the line, and so outlasts the stroke."""
 FRONT_TICKS = 6
+"""The first front has passed its crest by then."""
 FRONT_MARGIN_PU = 0.05
 """Ringing can swing further than the front that began it."""
 DRIFT_PU = 0.06
+"""In a cycle. With more, the cycle before is no measure of the voltage that the fault took away."""
+CVT_ERROR, WIDEBAND_ERROR = 0.08, 0.015
+"""Of the voltage: the reversal that the sensor's own error may show."""
+PHASE_RINGING, EARTH_RINGING = 2.3, 3.0
+"""Times the travel time from the reach point to the far bus: for how long the waves of a fault there reverse the
+voltage."""
+LEAST_BEYOND = 0.184
+"""Of the line: that stretch with the default reach. With a longer reach, the waves from past the bus still
+ring as long."""
+LEAST_RINGING_MS = 0.02
+"""Half a tick, which the means may smear."""
+NOISE_PU = 0.1
+"""Added to the loop's voltage, so that a loop with little of it before the fault does not decide on errors."""
+WINDOW_CYCLES = 0.95
+"""For this long, the cycle before is still healthy."""
+FLOW_STEPS = 2
+"""Of the least disturbance: the current that a phase must carry. An open pole holds its charge, and so its voltage
+seems to reverse each cycle."""
 
 
 class FastZone(ProgramOutputs, stage="fast_zone"):
     pickup = flag()
+    phases = flags("abc")
 
 
 def _share(settings: Settings) -> float:
-    return REACH_SHARE * settings.zones.zone1_percent / 100
+    return REACH_SHARE * zone1_reach(settings)
 
 
 def _round_trip(settings: Settings) -> int:
@@ -64,9 +87,8 @@ def _weight(settings: Settings, earth: bool, sign: int) -> float:
     return impedance.real / 2 + sign * impedance.imag / (line.omega * TICK_S * _round_trip(settings))
 
 
-def _ringing_ms(settings: Settings, share: float) -> float:
-    """Waves between the reach point and a fault beyond it reverse the voltage for a share of the travel time."""
-    return share * settings.line.travel_s * 1e3 + 0.02
+def _ringing_ms(settings: Settings, times: float) -> float:
+    return times * max(1 - _share(settings), LEAST_BEYOND) * settings.line.travel_s * 1e3 + LEAST_RINGING_MS
 
 
 class Parameters(Element):
@@ -78,11 +100,17 @@ class Parameters(Element):
     earth_arriving = level("weight of the residual current in the arriving wave", lambda s: _weight(s, True, 1))
     earth_leaving = level("its weight in the leaving wave", lambda s: _weight(s, True, -1))
     margin = level(
-        "least reversal, as a share of the voltage", lambda s: 0.08 if s.inputs.voltage_sensor == "cvt" else 0.015
+        "least reversal, as a share of the voltage",
+        lambda s: CVT_ERROR if s.inputs.voltage_sensor == "cvt" else WIDEBAND_ERROR,
     )
-    phase_ringing = level("allowance for waves between phases, in ms", lambda s: _ringing_ms(s, 0.42))
-    earth_ringing = level("allowance for waves to earth, in ms", lambda s: _ringing_ms(s, 0.55))
-    window = duration("ticks for which the cycle before is healthy", lambda s: cycle_ticks(s, 0.95))
+    phase_ringing = level("allowance for waves between phases, in ms", lambda s: _ringing_ms(s, PHASE_RINGING))
+    earth_ringing = level("allowance for waves to earth, in ms", lambda s: _ringing_ms(s, EARTH_RINGING))
+    window = duration("ticks for which the cycle before is healthy", lambda s: cycle_ticks(s, WINDOW_CYCLES))
+    least_current = level(
+        "least current in the loop's phases", lambda s: FLOW_STEPS * s.current_step_amps / s.line.base_amps
+    )
+    wild = duration("ticks that one wrong sample spans", wild_ticks)
+    on = switch("0 for no zone 1", lambda s: zone1_reach(s) > 0)
 
 
 def _at_reach(g: Equations) -> list[Term]:
@@ -125,13 +153,24 @@ def describe(g: Equations, design: Design) -> None:
         loop_peak.becomes(maximum(running.gate(loop_peak), abs(old)))
         total, peak = total + loop.gate(loop_total), peak + loop.gate(loop_peak)
     ringing = select(any_of(chosen[:3]), k.earth_ringing, k.phase_ringing)
-    # The small constants keep a loop with little voltage before the fault from deciding on errors.
-    allowance = (peak + 0.1) * ((peak + 0.05) * ringing + maximum(front + FRONT_MARGIN_PU - peak, 0) * STROKE_MS)
+    allowance = (peak + NOISE_PU) * (
+        (peak + FRONT_MARGIN_PU) * ringing + maximum(front + FRONT_MARGIN_PU - peak, 0) * STROKE_MS
+    )
 
     drift = maximum(g.read(Increments.voltage_drift), g.read(Increments.current_drift))
     steady = g.held(~active, drift < DRIFT_PU)
     jumped = g.read(Increments.voltage_jumped) & g.read(Increments.current_jumped)
-    g.write(FastZone.pickup, (total + allowance < 0) & (steady & jumped & g.read(Direction.forward)))
+    named = phases_of(chosen)
+    currents = zip(named, means(g, Near, k.volts, k.amps)[3:], Monitor.flat, strict=True)
+    idle = any_of(phase & ((abs(current) < k.least_current) | g.read(flat)) for phase, current, flat in currents)
+    reversed_for_long = g.lasted(total < g.previous(total), k.wild)
+    operates = (
+        (total + allowance < 0) & reversed_for_long & ~idle & (steady & jumped & g.read(Direction.forward) & k.on)
+    )
+    # A second phase may show only later, so it stays picked up while the loop is being chosen.
+    g.write(FastZone.pickup, g.latched(operates, ~g.read(Direction.young)))
+    for signal, phase in zip(FastZone.phases, named, strict=True):
+        g.write(signal, phase)
 
 
-PROGRAM = Program(FastZone, [Parameters], describe, Increments.stage, latency=41, history=lambda design: HISTORY)
+PROGRAM = Program(FastZone, [Parameters], describe, Increments.stage, latency=41, history=lambda design: SURGE)

@@ -1,0 +1,1 @@
+"""The protection elements, one a file, each under its ANSI number."""

@@ -1,0 +1,108 @@
+"""87L, instantaneous: a differential of incremental currents for each phase. It works with any voltage sensor.
+
+A healthy line can take a differential current too, but only a limited charge: that of a stroke of lightning, and that
+of its own capacitance where the voltage is mismeasured. So the element sums the differential current through each lobe
+in which it passes its restraint, and operates once that is more charge than the line could have taken.
+"""
+
+from ..decimator import TICK_S, ticks
+from ..formats import Design
+from ..measuring.increments import Increments
+from ..measuring.line_currents import RATIO_ERROR, LineDifferential
+from ..measuring.signals import PHASES, TICK_MS, decay, travel_ticks, wild_ticks
+from ..outputs import Far, Link
+from ..program import (
+    Equations,
+    Flag,
+    Program,
+    ProgramOutputs,
+    any_of,
+    duration,
+    flag,
+    flags,
+    level,
+    maximum,
+    minimum,
+    select,
+    switch,
+)
+from ..supervision.channels import Monitor
+from ..supervision.external_fault import ExternalFault, disturbed
+
+ENVELOPE_S = 20e-3
+"""The errors of a disturbance ring on the line for about this long."""
+STROKE_CHARGE = 1.5
+"""Surge currents times milliseconds: a stroke of three times the nominal peak, with a tail of 0.2 ms."""
+STROKE_S = 2e-3
+"""By now such a stroke has left the filters."""
+SWING = 2.0
+"""The voltage that may go unmeasured within a lobe, for each unit of the disturbance: a CVT, or a failed fuse, misses
+the ringing, which swings from one side of the new voltage to the other."""
+LARGEST_STEP = 1.0
+"""Per unit: a fault takes away the voltage, and no more."""
+RECLOSING_STEP = 2.0
+"""Per unit: a pole closes onto a trapped charge of the other sign."""
+MOST_CHARGE = 100
+"""Bounds the sum to what fits a word."""
+
+
+class CurrentDifferential(ProgramOutputs, stage="current_differential"):
+    phases = flags(PHASES)
+    operates = flag()
+    confirmed = flags(PHASES)
+    """Both ends have seen a disturbance, or all the ends that could."""
+
+
+class Parameters(LineDifferential):
+    unmeasured = level(
+        "charge that the line may take unseen, for each unit of a disturbance",
+        lambda s: travel_ticks(s) * TICK_MS * SWING,
+    )
+    blind = switch(
+        "1 where an open line's voltage is not measured",
+        lambda s: s.inputs.voltage_side == "bus" or s.inputs.voltage_sensor == "cvt",
+    )
+    stroke = duration("ticks after which a lobe is no stroke", lambda s: ticks(STROKE_S + travel_ticks(s) * TICK_S))
+    wild = duration("ticks that one wrong sample spans", wild_ticks)
+
+
+def _confirmed(g: Equations, phase: int) -> Flag:
+    """A fault shows at both ends, and a failed channel at one. An end that carries no current cannot show it."""
+    near, far = disturbed(g)
+    near_idle, far_idle = g.read(Monitor.stopped[phase]), g.read(Far.stopped[phase])
+    near_fed, far_fed = near & ~g.read(Monitor.flat[phase]), far & ~g.read(Far.flat[phase])
+    return (near & far) | (near_fed & far_idle) | (far_fed & near_idle)
+
+
+def describe(g: Equations, design: Design) -> None:
+    k, detector = Parameters(g), ExternalFault
+    settled = g.lasted(g.read(Link.healthy), k.settled) & g.read(Increments.armed)
+    phases = []
+    for phase in range(3):
+        differential, change = g.read(detector.differential[phase]), g.read(detector.change[phase])
+        amps = g.peak(abs(g.read(Increments.change[3 + phase], k.surge)), decay(ENVELOPE_S))
+        volts = g.peak(abs(g.read(Increments.change[phase])), decay(ENVELOPE_S))
+        # A front that a stiff bus turns back shows only in the current.
+        step = minimum(maximum(volts, amps), LARGEST_STEP)
+        open_line = (g.read(Monitor.lately_idle[phase]) | g.read(Far.lately_idle[phase])) & k.blind
+        restraint = k.pickup + amps * RATIO_ERROR + select(open_line, LARGEST_STEP, step) * k.shunt
+        # Where the transformers may be saturated, only a current that both ends feed counts.
+        one_sided = g.read(detector.restrained[phase]).gate(abs(g.read(detector.through[phase], 2)))
+        saturation = one_sided + g.read(detector.reversal[phase])
+        # The change alone would show a disturbance again a cycle later.
+        current = minimum(abs(change), abs(differential) - saturation)
+
+        lobe = (current > restraint) & (change * g.previous(minimum(maximum(change, -1), 1)) > 0)
+        age, total = g.count(lobe), g.state()
+        charge = total.becomes(lobe.gate(minimum(total + current * TICK_MS, MOST_CHARGE)))
+        long = age > k.stroke
+        allowed = select(open_line, RECLOSING_STEP, step) * k.unmeasured + (~long).gate(STROKE_CHARGE)
+        confirmed = _confirmed(g, phase)
+        g.write(CurrentDifferential.confirmed[phase], confirmed)
+        trusted = settled & ~g.read(detector.failed[phase]) & confirmed
+        phases.append((charge > allowed) & (trusted & (age > k.wild)))
+        g.write(CurrentDifferential.phases[phase], phases[-1])
+    g.write(CurrentDifferential.operates, any_of(phases))
+
+
+PROGRAM = Program(CurrentDifferential, [Parameters], describe, ExternalFault.stage, latency=41)

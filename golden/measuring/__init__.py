@@ -1,0 +1,1 @@
+"""What the elements measure: incremental quantities, and both ends' currents brought to one place and time."""

@@ -1,0 +1,1 @@
+"""What tells the elements when a measurement cannot be trusted."""

@@ -1,0 +1,134 @@
+"""The external-fault detector, and what else tells the differentials how far to trust each phase.
+
+A current transformer passes the start of a fault's current truly, however deeply it saturates later. So a change that
+passes through the line with no differential to match is outside it, and that phase's transformers may saturate for as
+long as the current stays high, and while their flux then settles.
+"""
+
+import math
+
+from ..decimator import TICK_S, cycle_ticks, ticks
+from ..formats import Design
+from ..measuring.increments import Increments
+from ..measuring.line_currents import LineDifferential
+from ..measuring.midline import Midline
+from ..measuring.signals import PHASES, SURGE, cycle_ago, decay
+from ..outputs import Far, Link
+from ..program import (
+    Equations,
+    Flag,
+    Program,
+    ProgramOutputs,
+    Term,
+    any_of,
+    duration,
+    flags,
+    level,
+    numbers,
+)
+from .channels import Monitor
+
+SMOOTHING_HZ = 800
+"""Takes out the ringing that a CVT hides from the charging current, and costs 0.2 ms."""
+CLEAN = 0.5
+"""The differential of a fault on the line is at least twice its through current. Under this share, it is outside."""
+CLEAN_S = 0.2e-3
+"""Longer than a ringing differential takes to cross zero."""
+LOAD_SHARE = 0.1
+"""Of the load: a smaller change adds little to a transformer's flux."""
+DRIFT_MARGIN = 1.3
+"""A swing's change in a phase, for each unit of the drift that is measured between two. It has no offset, and
+saturates nothing."""
+HIGH = 1.25
+"""Of the load before: the fault's current still flows."""
+LOAD_S = 50e-3
+"""The envelope that gives that load falls by a sixth between crests."""
+HOLD_CYCLES = 2.25
+"""A saturated core recovers within a cycle of the current's end, and the increments show that for a cycle more."""
+JOINING_S = 1e-3
+"""Longer than a differential that rings stays near zero."""
+LONGEST_S = 1.0
+"""No fault lasts longer: a current that is still high by then is the new load."""
+REVERSAL = 0.3
+"""Of the through current's envelope. A saturated transformer loses its end's current, and its burden's inductance then
+drives up to a tenth of that current's crest the other way. That counts twice, beside a through current that
+has shrunk."""
+MISSING_STEPS = 3
+"""Of the least disturbance. Had this much current really stopped, the other end would have seen it stop."""
+
+
+class ExternalFault(ProgramOutputs, stage="external_fault"):
+    """For each phase. Currents are the midline's, smoothed."""
+
+    differential = numbers(SURGE, PHASES)
+    through = numbers(SURGE, PHASES)
+    change = numbers(SURGE, PHASES)
+    """Of the differential, over a cycle."""
+    restrained = flags(PHASES)
+    """A fault outside has reached this phase, and its transformers may saturate."""
+    heavy = flags(PHASES)
+    """That fault's current flows now."""
+    reversal = numbers(SURGE, PHASES)
+    """The most differential current that saturation can give with both ends' currents flowing inward."""
+    failed = flags(PHASES)
+    """One end's channel stopped, and the other end saw nothing."""
+
+
+class Parameters(LineDifferential):
+    missing = level(
+        "least current whose loss marks a channel as failed",
+        lambda s: MISSING_STEPS * s.current_step_amps / s.line.surge_amps,
+    )
+    hold = duration("ticks for which a fault outside restrains", lambda s: cycle_ticks(s, HOLD_CYCLES))
+
+
+def disturbed(g: Equations) -> tuple[Flag, Flag]:
+    """Whether each end's disturbance detector has picked up."""
+    return g.read(Increments.disturbed), g.read(Far.disturbed)
+
+
+def _failed(g: Equations, phase: int, change: Term, settled: Flag) -> Flag:
+    lost = g.peak(settled.gate(abs(change)), decay(LOAD_S)) > Parameters(g).missing
+    near, far = disturbed(g)
+    latches = []
+    for stopped, other_end in ((g.read(Monitor.stopped[phase]), far), (g.read(Far.stopped[phase]), near)):
+        latches.append(g.latched(stopped & ~g.previous(stopped) & lost & ~other_end, ~stopped))
+    return g.stretched(any_of(latches), Parameters(g).hold)
+
+
+def describe(g: Equations, design: Design) -> None:
+    k, out = Parameters(g), ExternalFault
+    gain, period = 1 - math.exp(-2 * math.pi * SMOOTHING_HZ * TICK_S), g.read(Increments.period)
+    settled = g.lasted(g.read(Link.healthy), k.settled)
+    # What began while the link was down may have been outside.
+    unseen = ~settled & g.read(Increments.disturbed)
+    drift = g.read(Increments.current_drift, k.surge) * DRIFT_MARGIN
+    was_restrained = [g.flag_state() for _ in PHASES]
+
+    measured, inside = [], []
+    for phase in range(3):
+        differential, through = (
+            g.smoothed(g.read(each[phase]), gain) for each in (Midline.differential, Midline.through)
+        )
+        change, passing = (value - cycle_ago(g, value, period) for value in (differential, through))
+        for signals, value in ((out.differential, differential), (out.through, through), (out.change, change)):
+            g.write(signals[phase], value)
+        g.write(out.failed[phase], _failed(g, phase, change, settled))
+        measured.append((abs(through), abs(passing), abs(change)))
+        inside.append((abs(change) > abs(passing) + k.pickup) & ~was_restrained[phase])
+
+    # A fault on the line sends currents through its other phases too, which may be about to join it.
+    undecided = g.stretched(any_of(inside), ticks(JOINING_S))
+    for phase, (through, passing, change) in enumerate(measured):
+        was = was_restrained[phase]
+        flow = g.peak(through, decay(LOAD_S))
+        load = g.held(~(was | g.read(Increments.active)), flow)
+        clean = (passing > load * LOAD_SHARE + drift + k.pickup) & (change < passing * CLEAN)
+        begins = g.lasted(clean & settled & (was | ~undecided), ticks(CLEAN_S))
+        high = was & (through > load * HIGH + k.pickup) & ~g.lasted(was, ticks(LONGEST_S))
+        g.write(out.reversal[phase], flow * was.gate(REVERSAL))
+        g.write(out.heavy[phase], g.stretched(high, k.settled))
+        g.write(out.restrained[phase], was.becomes(g.stretched(begins | high | unseen, k.hold)))
+
+
+PROGRAM = Program(ExternalFault, [Parameters], describe, Midline.stage, latency=50, history=lambda design: SURGE)
