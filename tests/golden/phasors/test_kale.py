@@ -10,6 +10,7 @@ from linerelay.golden.phasors import rows
 from linerelay.golden.phasors.arrays import estimate
 from linerelay.golden.phasors.kale import Detector, Estimator
 from linerelay.golden.phasors.model import ModelEngine
+from linerelay.golden.phasors.sampler import NAMES
 from linerelay.golden.settings.phasors import ESTIMATORS, Phasors
 from linerelay.golden.stage import Ticks
 from linerelay.sim import scenarios
@@ -101,7 +102,7 @@ def test_the_recursive_sum_never_drifts_in_fixed_point():
 
 
 def stage_input():
-    turns = np.arange(200)[:, None] / 32 + np.arange(9) / 3 + 0.1
+    turns = np.arange(200)[:, None] / 32 + np.arange(len(NAMES)) / 3 + 0.1
     words = np.rint(np.where(np.arange(200)[:, None] < 100, 4000, 30000) * np.cos(2 * np.pi * turns)).astype(np.int64)
     return Ticks(np.arange(200) * 520, words, 200 * 520)
 
