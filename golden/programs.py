@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from .backup import program as backup
 from .bay import sensing
 from .elements import current_differential_87l, directional_32, incremental_distance_21, wave_differential_tw87
 from .formats import Design
@@ -44,6 +45,7 @@ PROGRAMS = placed(
     unit.PROGRAM,
     protection.PROGRAM,
     sensing.PROGRAM,
+    backup.PROGRAM,
 )
 """The rows come straight after the sampler. Any number of programs may start from them, and any program may read those
 above it, whatever their rates."""

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from .backup.program import Backup
 from .bay import page as control
 from .bay.sensing import Bay
 from .elements.current_differential_87l import CurrentDifferential
@@ -54,6 +55,10 @@ CONDITIONS: dict[str, Signals] = {
     "user_flag": (User.logged,),
     "external_fault": (Unit.external,),
     "channel_failure": ExternalFault.failed,
+    "overcurrent_pickup": (Backup.overcurrent_pickup,),
+    "earth_fault_pickup": (Backup.earth_pickup,),
+    "zone3_pickup": (Backup.zone3_pickup,),
+    "reverse_zone_pickup": (Backup.reverse_pickup,),
 }
 """What the event log shows beside the elements: each is set while any of its flags is. Order is place: append."""
 
@@ -122,12 +127,19 @@ RULES = {
     "earth_differential": Rule((Unit.earth, Link.healthy), _STUCK, Unit.phases),
     "negative_differential": Rule((Unit.negative, Link.healthy), _STUCK, Unit.phases),
     "user": Rule((User.operates, Protection.ready), (), User.phases),
+    "instantaneous_overcurrent": Rule((Backup.instantaneous, Protection.ready), REPORTED[Far.current_failed]),
+    "time_overcurrent": Rule((Backup.overcurrent, Protection.ready), REPORTED[Far.current_failed]),
+    "earth_fault": Rule((Backup.earth, Protection.ready), REPORTED[Far.current_failed]),
+    "zone3": Rule((Backup.zone3, Protection.ready), _FAILED),
+    "reverse_zone": Rule((Backup.reverse, Protection.ready), _FAILED),
 }
 """In the order of their numbers, from 1. Of two that trip together, the first is named. Only ever append."""
 
 BESIDE_THE_SCHEME = ("external_trip", "transfer_trip", "pole_discordance")
 """No scheme chooses these. Each is quiet until it is wired, or set in a table of its own."""
-FINAL = ("zone2", *BESIDE_THE_SCHEME)
+BACKUP = ("instantaneous_overcurrent", "time_overcurrent", "earth_fault", "zone3", "reverse_zone")
+"""Nor these, which are quiet until their pickup or reach is set."""
+FINAL = ("zone2", *BESIDE_THE_SCHEME, *BACKUP[1:])
 """No reclose follows these: the fault may lie beyond the line, or a breaker has failed."""
 
 # Whatever measures is blind while the samples are bad.
@@ -149,7 +161,7 @@ SENSED: dict[str, Signals] = {
 }
 """The bits of these fields of `bay.control.Sensed`."""
 
-ONE_ENDED_AT_ONCE = ("fast_zone1", "zone1", "switch_onto_fault", "wave_single")
+ONE_ENDED_AT_ONCE = ("fast_zone1", "zone1", "switch_onto_fault", "wave_single", "instantaneous_overcurrent")
 UNHEALTHY = _FAILED
 
 FLAGS = tuple(
@@ -168,7 +180,7 @@ PAGE = Page(
 
 
 def configure(settings: Settings) -> Values:
-    chosen = (*settings.scheme.tripping, *BESIDE_THE_SCHEME)
+    chosen = (*settings.scheme.tripping, *BESIDE_THE_SCHEME, *BACKUP)
     unfit: tuple[str, ...] = ONE_ENDED_AT_ONCE if settings.zones.zone1_percent == 0 else ()
     if settings.inputs.voltage_sensor == "cvt":
         unfit = (*unfit, "wave_differential")

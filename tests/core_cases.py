@@ -29,6 +29,10 @@ EVENTS = {
         "events.0.at_s": 0.045,
         "settings.zones.zone2_delay_s": 0.005,
         "settings.inputs": _CALIBRATION,
+        "settings.overcurrent": {"pickup_amps": 2000, "time_multiplier": 0.01},
+        "settings.earth_fault": {"pickup_amps": 300, "curve": "ieee_very", "time_multiplier": 0.02},
+        "settings.zones.zone3_percent": 250,
+        "settings.zones.reverse_percent": 30,
     },
     "behind": {
         "duration_s": 0.07,

@@ -6,6 +6,7 @@ from ..decimator import amps_scale, volts_scale
 from ..formats import Design
 from ..outputs import Breaker, Far, Link
 from ..phasors.rows import Rows
+from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import Element, Equations, Program, ProgramOutputs, all_of, any_of, duration, flag, flags, level, switch
 from ..settings import Settings
 from .arc import SecondaryArc
@@ -23,6 +24,8 @@ class Bay(ProgramOutputs, stage="bay"):
     """For reclosing: the pole is open by every sign that there is."""
     arc_out = flags("abc")
     may_close = flag()
+    lone_pole = flag()
+    """A pole is open, and may be in its dead time."""
     discordant = flag()
     """The contacts have shown some poles open and others closed for too long."""
     transfer_trip = flag()
@@ -56,6 +59,9 @@ def describe(g: Equations, design: Design) -> None:
     for signal, out in zip(Bay.arc_out, SecondaryArc(g).out(volts, sizes, amps, cleared), strict=True):
         g.write(signal, out)
     g.write(Bay.may_close, ClosingCheck(g).permits(sizes, k.volts) & measured)
+    # A phase that has had no current for longer is unloaded, or broken.
+    idle = g.stretched(any_of(cleared), CYCLE_SAMPLES)
+    g.write(Bay.lone_pole, idle & ~g.lasted(idle, k.open_ticks) & k.single_pole)
     disagree = any_of(opened) & ~all_of(opened) & k.single_pole
     g.write(Bay.discordant, g.lasted(disagree, k.open_ticks))
     g.write(Bay.transfer_trip, g.lasted(g.read(Far.breaker_failed) & g.read(Link.healthy), CONFIRMING_TICKS))

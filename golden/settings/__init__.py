@@ -1,10 +1,12 @@
 """The settings file, as typed values. Only `[line]` is needed; every default follows from it."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 from pydantic import Field, StrictBool, model_validator
 
+from .backup import EarthFault, Overcurrent
 from .bay import BreakerFailure, Reclose, Trip
 from .clock import Clock
 from .held import in_primary_ohms
@@ -21,6 +23,8 @@ __all__ = ["CHANNELS", "Settings"]
 SHORTEST_DELAY_MS, LONGEST_DELAY_MS = 0.02, 8
 EQUIPMENT_DELAY_MS = 1
 """Room for multiplexers in a link whose delay is measured."""
+LEAST_PICKUP = 1e-3
+"""Of the full scale: 8 codes of 14 bits."""
 OPENING_S = 0.1
 """From a trip until the relay knows that a sound breaker is open."""
 
@@ -47,6 +51,24 @@ class Settings(Table):
     breaker_failure: BreakerFailure = BreakerFailure()
     stream: Stream = Stream()
     goose: Goose = Goose()
+    overcurrent: Overcurrent = Overcurrent()
+    earth_fault: EarthFault = EarthFault()
+
+    @model_validator(mode="after")
+    def _check_pickups(self) -> Self:
+        pickups = {
+            "overcurrent.pickup_amps": self.overcurrent.pickup_amps,
+            "overcurrent.instantaneous_amps": self.overcurrent.instantaneous_amps,
+            "earth_fault.pickup_amps": self.earth_fault.pickup_amps,
+        }
+        most = self.full_scale_amps / math.sqrt(2)
+        for key, amps in pickups.items():
+            if amps is not None and not most * LEAST_PICKUP <= amps <= most:
+                raise ValueError(
+                    f"{key} is {amps:g}, and the converters measure {most * LEAST_PICKUP:.4g} to {most:.0f} A; "
+                    "give primary amperes, or set inputs.current_full_scale_ka"
+                )
+        return self
 
     @model_validator(mode="after")
     def _check_reclosing(self) -> Self:
@@ -82,7 +104,7 @@ class Settings(Table):
     def doubts(self) -> Iterator[str]:
         """Values that may be right, but are more likely a slip."""
         yield from self.line.doubts()
-        for key in ("zone1_percent", "zone2_percent"):
+        for key in ("zone1_percent", "zone2_percent", "zone3_percent", "reverse_percent"):
             if 0 < (reach := getattr(self.zones, key)) <= 4:
                 yield f"{key} = {reach:g} reaches {reach:g}% of the line: for {reach:.0%}, write {100 * reach:g}."
 

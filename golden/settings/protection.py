@@ -47,6 +47,10 @@ class Zones(Table):
     zone1_percent: Annotated[float, Field(ge=0, le=100)] = 85
     zone2_percent: Annotated[float, Field(ge=0, le=400)] = 150
     zone2_delay_s: Annotated[float, Field(ge=0, le=10)] = 0.2
+    zone3_percent: Annotated[float, Field(ge=0, le=600)] = 0
+    zone3_delay_s: Annotated[float, Field(ge=0.1, le=10)] = 1
+    reverse_percent: Annotated[float, Field(ge=0, le=400)] = 0
+    reverse_delay_s: Annotated[float, Field(ge=0.1, le=10)] = 0.5
     counts: Annotated[int, Field(ge=1, le=64)] = 4
     minimum_amps: Positive | None = None
     characteristic: Literal["mho", "compensated", "adaptive"] = "mho"

@@ -54,6 +54,15 @@ MEANINGS = {
     "breaker_failure": "the breaker did not interrupt",
     "external_trip": "another device asked for a trip",
     "transfer_trip": "the far end's breaker failed",
+    "instantaneous_overcurrent": "a phase's current passed the high setting (50)",
+    "overcurrent_pickup": "a phase's current passed its pickup",
+    "time_overcurrent": "it stayed there for its curve's time (51)",
+    "earth_fault_pickup": "the residual current passed its pickup",
+    "earth_fault": "it stayed there for its curve's time (67N)",
+    "zone3_pickup": "a loop's impedance is in zone 3",
+    "zone3": "it stayed in zone 3 for its delay",
+    "reverse_zone_pickup": "a loop's impedance is in the reverse zone",
+    "reverse_zone": "it stayed in the reverse zone for its delay",
     "pole_discordance": "the breaker's poles disagreed for too long",
 }
 
