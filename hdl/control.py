@@ -6,7 +6,7 @@ from amaranth import Array, Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..golden.bay.control import ALL, LEAST_TRIP_MS, LONGEST_TRIP_MS, SHOWN, Phase, Sensed
+from ..golden.bay.control import ALL, DROPOUT_MS, LEAST_TRIP_MS, LONGEST_TRIP_MS, SHOWN, Phase, Sensed
 from ..golden.bay.page import FAILURE_BITS, TIMER_BITS
 from ..golden.settings.bay import MOST_SHOTS
 from ..golden.trip import PAGE
@@ -31,6 +31,7 @@ class Control(wiring.Component):
         self.phase, self.poles = Signal(range(len(Phase))), Signal(3)
         self.shot, self.failed = Signal(range(MOST_SHOTS + 1)), Signal()
         self.phase_ms, self.lone_ms = Signal(TIMER_BITS), Signal(TIMER_BITS)
+        self.holding_ms = Signal(range(DROPOUT_MS + 1))
         super().__init__(
             {"strobe": In(1), "settings": In(page_layout(PAGE)), "sensed": In(SENSED), "shown": Out(len(SHOWN))}
         )
@@ -70,6 +71,8 @@ class Control(wiring.Component):
                 m.d.sync += self.shot.eq(0)
             with m.Elif((self.phase == Phase.TRIPPING) & (phase == Phase.DEAD)):
                 m.d.sync += self.shot.eq(self.shot + 1)
+            held = self.holding_ms
+            m.d.sync += held.eq(Mux(sensed.tripping, DROPOUT_MS, held - (sensed.millisecond & held.any())))
             self._time(m, self.phase_ms, (phase != self.phase) | switched_out, expired)
             self._time(m, self.lone_ms, resets | ~lone, overdue)
         return m
@@ -91,7 +94,8 @@ class Control(wiring.Component):
                     m.d.sync += phase.eq(target)
 
         spent = registered(m, (self.shot >= words.shots) | ~(lone | words.three_pole), "spent")
-        opened = registered(m, ~(self.poles & ~sensed.cleared).any() & (self.phase_ms >= LEAST_TRIP_MS), "opened")
+        waited = (self.phase_ms >= LEAST_TRIP_MS) & ~self.holding_ms.any()
+        opened = registered(m, ~(self.poles & ~sensed.cleared).any() & waited, "opened")
         arc_out = registered(m, (self.poles & sensed.arc_out).any(), "arc_out")
         with m.If(self.phase == Phase.LOCKOUT):
             go((sensed.reset & ~sensed.tripping, Phase.CLOSED))

@@ -14,6 +14,8 @@ ALL = 0b111
 SAMPLES_PER_MS = 1000
 LEAST_TRIP_MS = 64
 """Outlasts a breaker's opening, where neither current nor contacts show it."""
+DROPOUT_MS = 20
+"""A cycle. While the far end still feeds a fault, one element may drop out up to this long before the next picks up."""
 LONGEST_TRIP_MS = 512
 """A breaker that is not open by now was not opened by this trip, and must not be closed for it."""
 SHOWN = (*COMMANDS, "dead_time")
@@ -59,6 +61,8 @@ class Control(NamedTuple):
     phase_ms: int = 0
     lone_ms: int = 0
     """For which one pole has been open alone."""
+    holding_ms: int = 0
+    """What is left of DROPOUT_MS, since an element last tripped."""
     conducting_ms: tuple[int, ...] = (0, 0, 0)
     retrips: int = 0
     failed: int = 0
@@ -93,8 +97,8 @@ def _reclose(now: Control, sensed: Sensed, words: Values, expired: bool, forced:
     if now.phase == Phase.TRIPPING:
         if expired or now.shot >= words["shots"] or not (now.lone or words["three_pole"]):
             return Phase.LOCKOUT
-        opened = not sensed.tripping and not now.poles & ~sensed.cleared and now.phase_ms >= LEAST_TRIP_MS
-        return Phase.DEAD if opened else Phase.TRIPPING
+        opened = not now.poles & ~sensed.cleared and now.phase_ms >= LEAST_TRIP_MS
+        return Phase.DEAD if opened and not (sensed.tripping or now.holding_ms) else Phase.TRIPPING
     if sensed.tripping:
         return Phase.TRIPPING
     if now.phase == Phase.DEAD and now.lone and words["adaptive"]:
@@ -136,8 +140,9 @@ def step(now: Control, sensed: Sensed, words: Values) -> Control:
         phase = _reclose(now, sensed, words, expired, forced)
     else:
         phase = Phase.TRIPPING if sensed.tripping or (now.poles and not sensed.reset) else Phase.CLOSED
+    holding_ms = DROPOUT_MS if sensed.tripping else max(now.holding_ms - sensed.millisecond, 0)
     if phase == Phase.CLOSED and now.trips:
-        return Control()
+        return Control(holding_ms=holding_ms)
 
     poles = 0 if phase == Phase.CLOSED else ALL if forced or phase == Phase.LOCKOUT else _poles(now, sensed, words)
     # A breaker that someone else opened must stay closed for the reclaim time before a trip is reclosed.
@@ -147,4 +152,4 @@ def step(now: Control, sensed: Sensed, words: Values) -> Control:
     shot = MOST_SHOTS if switched_out else 0 if idle and expired else shot
     phase_ms = 0 if phase != now.phase or switched_out else now.phase_ms + (sensed.millisecond and not expired)
     lone_ms = now.lone_ms + (sensed.millisecond and not overdue) if now.lone else 0
-    return Control(phase, poles, shot, phase_ms, lone_ms, *_failure(now, sensed, words))
+    return Control(phase, poles, shot, phase_ms, lone_ms, holding_ms, *_failure(now, sensed, words))

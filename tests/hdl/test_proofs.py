@@ -13,7 +13,8 @@ from linerelay.golden.formats import CLOCKS_PER_SAMPLE
 from linerelay.golden.ports import LOG_DEPTHS
 from linerelay.golden.registers import BEGIN, START
 from linerelay.golden.settings.protection import Element
-from linerelay.golden.trip import BESIDE_THE_SCHEME, CONDITIONS, FLAGS, PAGE, REPORTED, RULES
+from linerelay.golden.trip import BACKUP, BESIDE_THE_SCHEME, CONDITIONS, FLAGS, PAGE, REPORTED, RULES
+from linerelay.golden.trip_logic import PIECES
 from linerelay.hdl import trip as hdl_trip
 from linerelay.hdl.log import Log
 from linerelay.hdl.waves.timer import EchoTimer
@@ -22,6 +23,7 @@ from tests.proof import prove, refute
 
 pytestmark = pytest.mark.extended
 
+NUMBER = [piece.field.name for piece in PIECES if piece.part == "element"]
 SHORT_IMAGE = 3
 STOPPING_CLOCKS = 3
 """From the fall of the bank's `valid` until the result is all zero, at most."""
@@ -87,7 +89,7 @@ def obeys_blocks(m, hollow):
                 element in elements
             )
         free.append(logic.strobe & enabled[bit] & ~Cat(against).any())
-    named = Cat(0, earlier(m, Cat(free))).bit_select(logic.entry.payload.element, 1)
+    named = Cat(0, earlier(m, Cat(free))).bit_select(Cat(logic.entry.payload[name] for name in NUMBER), 1)
     claims = [~logic.trip | earlier(m, logic.trip) | named, ~trip | earlier(m, trip) | earlier(m, logic.trip)]
     # So a stop lasts for a whole image, in which the registers that have no reset forget.
     return claims, [~hollow.core.bank.valid | (hollow.bank["missing"] == hollow.words)]
@@ -126,7 +128,11 @@ def breaks(hollow, promise):
 
 
 def test_every_element_is_known_to_need_the_far_end_or_not():
-    assert sorted(ONE_ENDED + TWO_ENDED) == sorted(get_args(Element)) == sorted(RULES.keys() - BESIDE_THE_SCHEME)
+    assert (
+        sorted(ONE_ENDED + TWO_ENDED)
+        == sorted(get_args(Element))
+        == sorted(RULES.keys() - {*BESIDE_THE_SCHEME, *BACKUP})
+    )
 
 
 @pytest.mark.parametrize("promise", [needs_settings, obeys_blocks, stays_latched])

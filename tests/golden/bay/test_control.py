@@ -22,13 +22,16 @@ def sequence(tables, faults, until_ms=1500, stuck=0, stuck_open=0, wired=True, *
     words = trip.PAGE.words(Design(), trip.configure(settings(**tables)))
     words = {name: np.asarray(word).tolist() for name, word in words.items()}
     now, opened, shown, rises = Control(), 0, [0] * CLOSING_MS, {}
+    inputs = {name: (*span, np.broadcast_to(level, until_ms)) for name, (*span, level) in inputs.items()}
     for ms in range(until_ms):
         opened |= shown[-OPENING_MS] & ALL & ~stuck
         opened &= stuck_open if shown[-CLOSING_MS] >> 3 & 1 and not shown[-CLOSING_MS - 1] >> 3 & 1 else ALL
         named = 0
         for first, last, poles in faults:
             named |= poles if first <= ms < last and poles & ~opened else 0
-        given = {"may_close": 1} | {name: level * (first <= ms < last) for name, (first, last, level) in inputs.items()}
+        given = {"may_close": 1} | {
+            name: int(levels[ms]) * (first <= ms < last) for name, (first, last, levels) in inputs.items()
+        }
         sensed = Sensed(named > 0, named, 0, 0, 1, wired, opened * wired, conducts=ALL & ~opened, cleared=opened)
         now = step(now, sensed._replace(**given), words)
         for bit, name in enumerate(SHOWN):
@@ -69,7 +72,7 @@ def test_one_pole_with_no_recloser_takes_the_others_with_it_in_time():
 
 def test_a_permanent_fault_takes_each_shot_and_locks_out():
     rises = sequence(SINGLE | shots(0.3, 0.5, 0.1, 0.2), [(10, 9999, A)], 2500)
-    closes = np.cumsum([10 + 64 + 300, 70 + 64 + 500, 70 + 64 + 100, 70 + 64 + 200]) + 2 * np.arange(4)
+    closes = np.cumsum([10 + 64 + 300, 70 + 64 + 500, 70 + 64 + 100, 70 + 64 + 200]) + 3 * np.arange(4)
     expect(rises, trip_a=[10], close=list(closes), trip=list(closes + 70), lockout=[closes[-1] + 70])
 
 
@@ -86,6 +89,15 @@ def test_a_second_fault_in_the_dead_time_trips_three_poles():
     faults = [(10, 100, A), (300, 400, B)]
     expect(sequence(SINGLE | shots(0.5), faults), trip_a=[10], trip=[300], lockout=[300])
     expect(sequence(SINGLE | shots(0.5, 0.7), faults), trip_a=[10], trip=[300], close=[1064])
+
+
+@pytest.mark.parametrize(("gap_ms", "same"), [(15, True), (25, False)])
+def test_a_gap_between_two_elements_is_no_second_fault(gap_ms, same):
+    """The far breaker is slow, so the differentials go on tripping with this end open."""
+    rises = sequence(
+        shots(0.3), [(10, 100, ALL)], tripping=(10, 200, 1 - np.isin(range(1500), range(100, 100 + gap_ms)))
+    )
+    assert ("close" in rises, "lockout" in rises) == (same, not same)
 
 
 def test_three_poles_wait_for_the_check():

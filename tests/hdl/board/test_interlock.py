@@ -1,4 +1,4 @@
-"""By induction: nothing from the PC reaches the trip pin or the link, while it is fed or afterwards."""
+"""By induction: nothing from the PC reaches the trip pin, a command or the link, while it is fed or afterwards."""
 
 import inspect
 import types
@@ -43,11 +43,8 @@ class Watched(Elaboratable):
             m.d.comb += [clean.eq(was_clean), loading.eq(was_loading)]
 
         # `earned`: the core's answer to the last sample that it took while clean, as long as it has stayed clean.
-        in_core, was_earned, earned = (
-            Signal(CORE_LATENCY_CLOCKS),
-            Signal(len(gate.outputs.payload.as_value())),
-            Signal(13),
-        )
+        in_core, bits = Signal(CORE_LATENCY_CLOCKS), len(gate.outputs.payload.as_value())
+        was_earned, earned = Signal(bits), Signal(bits)
         undisturbed = clean & ~write.valid
         m.d.comb += earned.eq(was_earned * undisturbed)
         m.d.sync += [in_core.eq(Cat(sample.valid, in_core) * undisturbed), was_earned.eq(earned)]
@@ -55,7 +52,7 @@ class Watched(Elaboratable):
             m.d.sync += was_earned.eq(gate.core_result.payload)
 
         m.d.comb += [
-            Assert(~gate.outputs.payload.trip | clean & ~from_pc),
+            Assert(~Cat(gate.outputs.payload.trip, gate.outputs.payload.commands).any() | clean & ~from_pc),
             Assert(~gate.outputs.valid | clean),
             Assert(gate.outputs.payload.as_value() & ~earned == 0),
             # These tie the gate's state to the account, for the induction.
