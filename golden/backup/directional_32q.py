@@ -4,8 +4,8 @@ The fault is that sequence's only source. In front, it shows minus the source be
 line and the far source. Half the line lies between the two, even where a stiff source leaves no voltage.
 """
 
+from ..phasors.phasor import Phasor
 from ..program import Flag, Term
-from ..protection.phasor import Phasor
 
 
 def ahead(voltage: Phasor, current: Phasor, line: Phasor, threshold: Term) -> Flag:

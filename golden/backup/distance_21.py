@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ..bay.phasors import LIVE, ticks
+from ..phasors.phasor import Phasor, pairs
 from ..program import Count, Element, Flag, Term, any_of, duration, level, switch
 from ..protection.declared import Protection
-from ..protection.phasor import Phasor, pairs
 from .inverse_time import Timing
 from .measured import Line, Measured
 
@@ -47,7 +47,7 @@ class BackupZones(Element, prefix="zones"):
     def stages(self, m: Measured) -> tuple[Timing, Timing]:
         g, k, loops = self.g, Line(self.g), self._loops(m)
         # An open pole unbalances load and swings too.
-        unbalanced = (m.i2.size > m.i1.size * self.unbalance + k.least_change * 0.5) & ~m.dead_time
+        unbalanced = (m.i2.size > m.i1.size * self.unbalance + k.least_current * 0.5) & ~m.dead_time
         load = (m.v1.size > LIVE) & (abs(m.v1.cross(m.i1)) < abs(m.v1.dot(m.i1)) * k.load_slope)
         balanced = ~(unbalanced | load | g.read(Protection.swing))
         in_front, behind = (

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..phasors.phasor import Phasor
 from ..program import Flag, Term, level, switch
-from ..protection.phasor import Phasor
 from ..settings import Settings
 from .directional_32q import ahead
 from .inverse_time import InverseTime, Timing

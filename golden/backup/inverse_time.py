@@ -12,9 +12,9 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..decimator import TICK_S, amps_scale
+from ..phasors.phasor import Phasor
 from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import Element, Flag, Parameter, Several, Term, largest, level, maximum, minimum, select
-from ..protection.phasor import Phasor
 from ..settings import Settings
 from ..settings.backup import LAST_MULTIPLE, Timed
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..phasors.phasor import Phasor
 from ..program import Flag, Term, level, switch
-from ..protection.phasor import Phasor
 from .inverse_time import InverseTime, Timing, multiple_scale, squared_multiple
 
 

@@ -1,7 +1,7 @@
 """The backup elements as one program, at 32 a cycle."""
 
-from ..fast.increments import Increments
 from ..formats import Design
+from ..measuring.increments import Increments
 from ..phasors.rows import Rows
 from ..program import Equations, Program, ProgramOutputs, flag
 from .distance_21 import BackupZones

@@ -24,6 +24,14 @@ class Channels(Table):
     ic: ChannelName | None = None
 
 
+class Poles(Table):
+    """A record's digital channel for each pole, set while it is closed. One that is set while open goes as "!id"."""
+
+    a: ChannelName
+    b: ChannelName
+    c: ChannelName
+
+
 class Units(Table):
     """For channels whose unit the file leaves open. A number is the volts or amperes that 1 stands for."""
 
@@ -37,6 +45,8 @@ class Inputs(Table):
     """Of the breaker. "bus" is safe with either; "line" keeps the differential on while no current flows."""
     channels: Channels | None = None
     remote_channels: Channels | None = None
+    breaker: Poles | None = None
+    remote_breaker: Poles | None = None
     units: Units | None = None
     ct_ratio: Ratio | None = None
     vt_ratio: Ratio | None = None

@@ -71,10 +71,16 @@ def play(
         stack.callback(lambda: logs[end].append(relay.logs))
         return relay
 
-    def run(step: Callable[..., object], first: int, stop: int, *stretches: Stretch) -> None:
+    def run(relays: Relay | Pair, first: int, stop: int, *stretches: Stretch) -> None:
+        breakers = playback.local.breaker, playback.remote.breaker if playback.remote else None
         for block in range(first, stop, BLOCK_SAMPLES):
             count = min(BLOCK_SAMPLES, stop - block)
-            step(*(stretch.read(block - stretch.start, count) for stretch in stretches))
+            near, *far = (stretch.read(block - stretch.start, count) for stretch in stretches)
+            contacts = [each.contacts(breakers[end], block - each.start, count) for end, each in enumerate(stretches)]
+            if isinstance(relays, Pair):
+                relays.process(near, far[0], contacts)
+            else:
+                relays.process(near, contacts=contacts[0])
             advance(count)
 
     for stretch in playback.local.stretches:
@@ -83,10 +89,10 @@ def play(
             for far in playback.remote.stretches if playback.remote else []:
                 first, stop = max(done, far.start), min(stretch.stop, far.stop)
                 if playback.remote and first < stop:
-                    run(local.process, done, first, stretch)
+                    run(local, done, first, stretch)
                     with ExitStack() as far_stack:
                         pair = Pair(local, start(far_stack, 1, playback.remote, first), settings, threads=True)
-                        run(pair.process, first, stop, stretch, far)
+                        run(pair, first, stop, stretch, far)
                     done = stop
-            run(local.process, done, stretch.stop, stretch)
+            run(local, done, stretch.stop, stretch)
     return Logs.join(design, logs[0]), Logs.join(design, logs[1]) if playback.remote else None

@@ -7,6 +7,7 @@ from ....golden.errors import InputError
 from ....golden.settings import CHANNELS, Settings
 from ..comtrade import Record
 from .align import Alignment, Quality, align
+from .breaker import Contacts
 from .checks import check, check_prefault
 from .load import check_both_loads
 from .resample import Conversion, Stretch
@@ -34,6 +35,7 @@ class Feed:
     has_amperes: bool = True
     # The grid's letter for each of the relay's phases.
     phases: str = "ABC"
+    breaker: Contacts | None = None
 
     @property
     def columns(self) -> list[int]:
@@ -69,6 +71,7 @@ def _feed(
         channels=dict(zip(CHANNELS[-len(ids) :], ids, strict=True)),
         has_amperes=end.has_amperes,
         phases=end.settings.line.rotation,
+        breaker=end.contacts,
     )
     starts_us = [stretch.start - shift_us - latency_us for stretch in stretches]
     return feed, [*end.warnings, *check(end), *check_prefault(end, starts_us)]

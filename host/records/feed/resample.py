@@ -7,6 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from ....golden.signals import contacts
+from ....golden.stage import Flags
+from .breaker import Contacts
 from .source import Floats, Source
 
 Method = Literal["copy", "interpolate", "filter"]
@@ -91,6 +94,11 @@ class Stretch:
             grid = np.arange(self.start + first + at, self.start + first + min(at + step, count), dtype=float)
             out[at : at + step, 6 - len(self._source.channels) :] = convert(grid - self._delay_us).T
         return out
+
+    def contacts(self, breaker: Contacts | None, first: int, count: int) -> Flags | None:
+        """The relay's binary inputs beside `read`, and as late."""
+        time_us = np.arange(count, dtype=float) + (self.start + first - self._delay_us)
+        return contacts(count, breaker.closed(time_us)) if breaker else None
 
     def _around(self, start_us: float, stop_us: float, margin: int) -> tuple[Floats, Floats]:
         """The times and values of the samples in a span, and of `margin` more on either side."""

@@ -8,6 +8,7 @@ import numpy as np
 from ....golden.errors import InputError
 from ....golden.settings import Settings
 from ..comtrade import Record
+from .breaker import Contacts, find_contacts
 from .matching import decide, find_candidates
 from .naming import Group
 from .onsets import Fronts, Onset, main_onset, power_onsets
@@ -29,6 +30,7 @@ class Terminal:
     carries_power_frequency: bool
     warnings: list[str]
     has_amperes: bool = True
+    contacts: Contacts | None = None
 
     @property
     def has_voltage(self) -> bool:
@@ -135,4 +137,5 @@ def open_terminal(record: Record, settings: Settings, is_remote: bool) -> Termin
     looked = looked.scaled(factors, rows)
     source, runs, gap_warnings = _close_gaps(source, runs, looked, settings)
     warnings = [*record.warnings, *found.warnings, *warnings, *scale.warnings, *gap_warnings]
-    return Terminal(settings, source, runs, looked, not high_passed, warnings, has_amperes=not is_fitted)
+    contacts, unfound = find_contacts(record, settings, is_remote)
+    return Terminal(settings, source, runs, looked, not high_passed, warnings + unfound, not is_fitted, contacts)
