@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from linerelay import replay
+from linerelay import read_record, replay
 from linerelay.golden.errors import InputError, ToolError
 from linerelay.golden.formats import Design
 from linerelay.golden.registers import map_id
-from linerelay.host.device.board import BoardEngine, identify, load_board, read_logs
+from linerelay.host.device.board import BoardEngine, fetch, identify, load_board, read_logs, status
 from linerelay.host.records.comtrade import Record
 from linerelay.host.studies.simulate import simulate as simulate_to_files
 from linerelay.sim import scenarios
@@ -29,25 +29,36 @@ def library():
     return compile_board(core_verilog(Design(), flat=True), map_id(Design()))
 
 
-def test_a_replay_through_a_noisy_port_equals_the_simulation(library):
+def test_a_replay_through_a_noisy_port_equals_the_simulation_and_is_recorded(library, tmp_path):
     local, remote = (Record.from_arrays(samples, 1e6, start_ns=10**18) for samples in simulate(SCENARIO))
     expected = replay(local, SCENARIO.settings(), remote=remote, engine="fixed").as_json()
     with VirtualBoard(library, double.noisy(1, 5e-5)) as board:
         result = replay(local, SCENARIO.settings(), remote=remote, engine="fixed", port=board.device).as_json()
         assert board.pins_seen() == (False, False)
         assert not identify(board.device).feeding
+        ((kept, _),) = fetch(board.device, tmp_path).records
+    recorded, played = read_record(kept).read()[:40], local.read()[: 40 * 640].reshape(40, 640, 6).mean(axis=1)
+    assert kept.name.startswith("replay-") and (abs(recorded - played).max(axis=0) < 0.01 * played.max(axis=0)).all()
     assert expected["trip"] and "wave_double" in expected["locations"]
     assert result == expected
 
 
-def test_a_live_board_takes_settings_and_gives_its_log(library):
+def test_a_live_board_takes_settings_and_gives_its_log(library, tmp_path):
     with VirtualBoard(library) as board:
         assert not identify(board.device).in_service and read_logs(board.device).events == []
+        idle = status(board.device)
+        assert (idle.alarms, idle.metering, idle.records) == (["out_of_service", "converters"], None, 0)
         with pytest.raises(InputError, match="ends 0 and 1"):
             load_board(board.device, SCENARIO.settings(), end=2)
         assert load_board(board.device, SCENARIO.settings(), end=1).in_service
         # Its converters read zero and its link is silent, which it reports after 16.4 ms.
         board.idle(0.017)
+        found = status(board.device)
+        assert {"converters", "link", "time"} <= set(found.alarms) and found.link["causes"] == ["silent"]
+        assert not found.healthy and not identify(board.device).healthy
+        (tmp_path / "fronts.csv").write_text("someone,else's\n")
+        with pytest.raises(InputError, match=r"fronts\.csv: is not a log"):
+            fetch(board.device, tmp_path)
         events = read_logs(board.device).events
         assert "link_silent" in events[-1].states and events[-1].time_s == pytest.approx(0.0164, abs=1e-4)
         assert read_logs(board.device).events == []
@@ -58,6 +69,8 @@ def test_a_board_with_another_register_map_is_left_in_service():
     with VirtualBoard(double.compiled()) as board:
         with pytest.raises(ToolError, match="program it again"):
             BoardEngine(board.device, Design(), double.POWER_UP)
+        with pytest.raises(ToolError, match=r"register map 7e7d1234.*program it again"):
+            status(board.device)
         assert identify(board.device).in_service
 
 

@@ -76,3 +76,12 @@ def test_nothing_is_left_of_a_failed_write(tmp_path):
     with pytest.raises(InputError, match="is an input"):
         write_record(tmp_path / "in.cfg", signals, np.zeros((5, 1)), 1e3, inputs=[source])
     assert list(tmp_path.iterdir()) == [source] and source.read_text() == "kept"
+
+
+@pytest.mark.parametrize(
+    ("given", "lines"),
+    [({}, ["0,0", "F,3"]), ({"utc_offset_s": -12_600, "clock_quality": "0"}, ["-3h30,-3h30", "0,3"])],
+)
+def test_it_claims_only_the_clock_that_it_is_given(tmp_path, given, lines):
+    write_record(tmp_path / "a.cfg", RELAY_SIGNALS, np.ones((4, 6)), 1000, revision=2013, **given)
+    assert (tmp_path / "a.cfg").read_text().splitlines()[-2:] == lines
