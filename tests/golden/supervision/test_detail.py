@@ -5,9 +5,9 @@ import pytest
 import pywt
 
 from linerelay.golden import decimator
-from linerelay.golden.supervision import channels as monitor
 from linerelay.golden.formats import Design
 from linerelay.golden.frontend import convert
+from linerelay.golden.supervision import channels as monitor
 from linerelay.sim import scenarios
 from tests.core_cases import evaluated
 
