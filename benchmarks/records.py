@@ -34,6 +34,10 @@ def best_s(work: Callable[[], object], runs: int = 3) -> float:
     return min(times)
 
 
+def peak_mb() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+
+
 def load(samples: int, rate_hz: float) -> Iterator[tuple[NDArray[np.float64], None]]:
     for first in range(0, samples, BLOCK):
         turns = np.arange(first, min(first + BLOCK, samples))[:, None] * 50 / rate_hz - np.arange(6) / 3
@@ -82,7 +86,7 @@ def by_rate() -> None:
 if __name__ == "__main__":
     if len(sys.argv) > 1:
         took_s = best_s(lambda: play(read_record(sys.argv[1])), 5)
-        print(took_s, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10))
+        print(took_s, peak_mb())
     else:
         with tempfile.TemporaryDirectory() as scratch:
             by_length(Path(scratch))
