@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from .held import Polar, in_plain_form
-from .slips import Constants
+from .slips import Constants, check_units
 from .table import NonNegative, Positive, Table
 
 LIGHT_KM_S = 299_792.458
@@ -69,6 +69,7 @@ class Line(Table):
             return data
         if data.get("impedances") == "secondary":
             raise ValueError('impedances = "secondary" needs ct_ratio and vt_ratio under [inputs] of a settings file')
+        check_units(data)
         return in_plain_form(data)
 
     @model_validator(mode="after")
@@ -85,9 +86,10 @@ class Line(Table):
         if not 0.2 <= abs(self.z0) / abs(self.z1) <= 20:
             raise ValueError(f"z0_ohm must be 0.2 to 20 times z1_ohm; {self._real.advice}")
         if not 5 <= self.surge_ohm <= 2000:
+            mend = "give both for the whole line" if self.b1_microsiemens else self._real.advice
             raise ValueError(
                 f"z1_ohm and b1_microsiemens give a surge impedance of {self.surge_ohm:.3g} ohm, which no line has; "
-                "give both for the whole line"
+                f"{mend}"
             )
         if beyond := [bank.km for bank in self.series_capacitors if bank.km > self.length_km]:
             raise ValueError(

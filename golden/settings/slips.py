@@ -2,8 +2,9 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from .held import MILE_KM
 
@@ -22,9 +23,26 @@ _LEAST_OVERHEAD_OHM_KM = 0.2
 _CABLE_OHM_KM = 0.06, 0.35
 """At 60 Hz: from gas-insulated lines and three-core cables, to single cores laid far apart."""
 _OVERHEAD_X0_X1 = 1.4, 6.5
-_SECONDARY_FACTORS = 0.25, 60
-"""The range of vt_ratio / ct_ratio: from 13.8 kV with 2000:5, to 765 kV with 600:5."""
+_MOST_RETURN_OHM_KM = 0.7
+"""R0 less R1: three times the earth's 0.06, and what steel earth wires or a thin neutral add."""
+_SECONDARY_FACTORS = 0.25, 120
+"""The range of vt_ratio / ct_ratio: from 13.8 kV with 2000:5, to 765 kV with 300:5."""
 _BASE_MVA = 100
+# Values that no line has in the key's own unit, and the unit that they suggest.
+_OTHER_UNITS = (
+    ("length_km", 2e3, 6e5, "metres", 1e-3),
+    ("voltage_kv", 3e3, 1.5e6, "volts", 1e-3),
+    ("wave_speed_km_s", 1e8, 3e8, "metres a second", 1e-3),
+    ("wave_speed_km_s", 100.5, 300, "metres a microsecond", 1e3),
+    ("wave_speed_km_s", 34, 100, "per cent of the speed of light", 2997.92458),
+    ("wave_speed_km_s", 0.34, 1, "parts of the speed of light", 299_792.458),
+)
+
+
+def check_units(line: Mapping[str, Any]) -> None:
+    for key, low, high, unit, factor in _OTHER_UNITS:
+        if isinstance(value := line.get(key), int | float) and low <= value <= high:
+            raise ValueError(f"{key} = {value:g} seems to be in {unit}; if so, write {value * factor:.6g}")
 
 
 @dataclass(frozen=True)
@@ -56,6 +74,8 @@ class Constants:
             return None
         if z0.real > r0_x0 * z0.imag:
             return f"z0_ohm has an angle of {math.degrees(cmath.phase(z0)):.0f}°"
+        if z0.real - z1.real > _MOST_RETURN_OHM_KM * self.km:
+            return f"z0_ohm gives {z0.real / self.km:.3g} ohm/km of resistance"
         if not _OVERHEAD_X0_X1[0] <= z0.imag / z1.imag <= _OVERHEAD_X0_X1[1]:
             return f"z0_ohm has {z0.imag / z1.imag:.2g} times the reactance of z1_ohm"
         return None

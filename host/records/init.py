@@ -21,6 +21,7 @@ from .feed.source import WAVE_RATE_HZ, Source, usable_runs
 from .feed.survey import Survey, survey
 from .feed.terminal import is_high_passed
 from .feed.units import is_unitless, per_unit, unit_of
+from .feed.unnamed import guess_channels
 from .formats import read_record
 
 _NOMINAL_KV = {
@@ -116,7 +117,8 @@ def init(record: Record | AnyPath, length_km: float) -> str:
         record = read_record(record)
     stated_hz = next((hz for hz in (50.0, 60.0) if abs((record.frequency_hz or 0) - hz) <= 2), None)
     runs = usable_runs(record, stated_hz or 50)[0] if record.analog else []
-    found = find_candidates(record, runs, stated_hz or 50, None)
+    guessed = guess_channels(record, runs, stated_hz or 50)
+    found = find_candidates(record, runs, stated_hz or 50, None, guessed)
     currents = _most_disturbed(record, found.currents, runs)
     voltages = found.voltages_for(currents[0])
     chosen = [*voltages[:1], currents[0]]
@@ -152,7 +154,7 @@ def init(record: Record | AnyPath, length_km: float) -> str:
         lines.append("# GUESS: the largest currents were taken for the line's. The candidates:")
         lines += [f"#   {group}" for group in (*voltages, *currents)]
     lines += [f"# {warning}" for warning in found.warnings]
-    lines.append(_channels_line(record, chosen))
+    lines.append(_channels_line(record, chosen) + ("  # GUESS: from the waveforms" if guessed else ""))
     lines += scale_lines
     if not is_waves and _turns_backwards(looked, hz):
         lines.insert(

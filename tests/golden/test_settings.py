@@ -44,6 +44,9 @@ def test_miles_polar_form_and_secondary_ohms_become_kilometres_and_primary_ohms(
 @pytest.mark.parametrize(
     ("line", "says"),
     [
+        ({"length_km": 84_500}, "in metres; if so, write 84.5"),
+        ({"voltage_kv": 230_000}, "in volts; if so, write 230"),
+        ({"wave_speed_km_s": 0.98}, "speed of light; if so, write 293797"),
         ({"length_mi": 62}, "not both"),
         ({"z1_ohm": None, "z1_polar": (33, 1.5)}, "radians"),
         ({"z1_ohm": None, "z1_polar": (33, 120)}, "up to 90"),
@@ -59,6 +62,7 @@ def test_a_form_that_cannot_be_read_is_refused(line, says):
 OVERHEAD = [
     (33, 50, 12, 0.31 + 0.38j, 0.46 + 1.6j),
     (69, 60, 14, 0.17 + 0.49j, 0.42 + 1.55j),
+    (110, 50, 25, 0.12 + 0.39j, 0.30 + 1.30j),
     (132, 50, 60, 0.12 + 0.40j, 0.32 + 1.30j),
     (230, 60, 120, 0.05 + 0.48j, 0.30 + 1.35j),
     (400, 50, 250, 0.03 + 0.32j, 0.26 + 1.0j),
@@ -104,6 +108,7 @@ def test_each_slip_is_named(kv, hz, km, z1, z0):
     z1, z0 = z1 * km, z0 * km
     slips = {
         "z1_polar": (km, polar(z1), polar(z0)),
+        "z0_polar": (km, z1, polar(z0)),
         "R and X swapped": (km, z1, complex(z0.imag, z0.real)),
         "each other's place": (km, z0, z1),
         "per km": (km, z1 / km, z0 / km),

@@ -18,7 +18,19 @@ from linerelay.host.files import dump_toml
 from linerelay.host.records.comtrade import RELAY_SIGNALS, write_record
 from tests.host import made_records as made
 
-COMMANDS = ("accuracy", "build", "check", "export", "info", "init", "replay", "simulate", "study", "virtual-board")
+COMMANDS = (
+    "accuracy",
+    "build",
+    "check",
+    "export",
+    "icd",
+    "info",
+    "init",
+    "replay",
+    "simulate",
+    "study",
+    "virtual-board",
+)
 PROGRAM = [sys.executable, "-m", "linerelay"]
 REPLAY = ["replay", "fault.cfg", "--settings", "line.toml"]
 

@@ -15,8 +15,8 @@ from ....golden.errors import InputError
 from ...files.text import decode, printable, unicode_form
 from . import limits
 
-_CFF_SECTION = rb"(?i)--- *file +type *[: ] *([a-z]+)([^\r\n]{0,80}?)---[ \t]*(?:\r*\n|\r)"
-_CFF_START = re.compile(r"(?i)--- *file +type")
+_CFF_SECTION = rb"(?i)---? {0,9}file {1,9}type[ :=]{1,20}([a-z]{1,9})([^\r\n]{0,80}?)-{2,80}[ \t]*(?:\r*\n|\r)"
+_CFF_START = re.compile(r"(?i)---? *file +type")
 _COUNTS = re.compile(r"(?i)(.*\n\s*)?\d+ *, *\d+ *A *, *\d+ *D")
 
 

@@ -86,6 +86,9 @@ def _likely_cause(end: Terminal, share: float) -> str:
 def _check_voltage(end: Terminal) -> Iterator[str]:
     line = end.settings.line
     share = float(np.median(end.looked.amplitudes(line.frequency_hz)[:3])) / line.base_volts
+    if end.first_phasors is not None and 0.8 <= np.median(np.abs(end.first_phasors[:3])) / line.base_volts <= 1.25:
+        # However far a resonance lifts it later.
+        return
     # Over less than half a cycle a phase need not reach its peak.
     if not (0.8 if end.source.record.duration_s * line.frequency_hz > 0.5 else 0.45) <= share <= 1.25:
         yield (

@@ -35,7 +35,8 @@ def plain(text: str) -> str:
 
 
 def _bare_unit(channel: AnalogChannel) -> str:
-    return re.sub(r"[\s.()\[\]_-]", "", unicodedata.normalize("NFKC", channel.unit)).casefold().replace("кb", "кв")
+    unit = re.sub(r"[\s.()\[\]_-]", "", unicodedata.normalize("NFKC", channel.unit)).casefold().replace("кb", "кв")
+    return "pu" if re.fullmatch(r"[va]?pu(v|a|peak)?", unit) else unit
 
 
 def is_unitless(channel: AnalogChannel) -> bool:

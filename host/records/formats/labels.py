@@ -15,7 +15,7 @@ _TIME_UNITS = {
     rf"(?:n|н|nano)(?:{_SECONDS})": 1e-9,
 }
 _OTHER_UNITS = (
-    r"[kmкм]?(?:v|a|в|а|volts?|amps?|amperes?|w|va|var|hz|ohms?|ω)(?: ?(?:peak|pk|rms|pri\w*|sec\w*))?"
+    r"(?:[kmкм] ?)?(?:v|a|в|а|volts?|amps?|amperes?|w|va|var|hz|ohms?|ω)(?: ?(?:peak|pk|rms|pri\w*|sec\w*))?"
     r"|p\.? ?u\.?|о\.?е\.?|%|deg|rad|°|-|min|cycles?"
 )
 _TIME_NAME = re.compile(
@@ -29,6 +29,7 @@ _SPLITS = (
     r"(.+?) (?:in|en|em) (\S+)",
     r"(.+?) *[/,_ ] *([^/,_ ]+)",
 )
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _NEXT_PHASE = {"A": "B", "a": "b", "V": "W", "v": "w", "S": "T", "s": "t", "А": "В", "В": "С", "С": "А", "W": "V"}
 
 
@@ -57,7 +58,7 @@ def is_time(label: Label) -> bool:
 
 def split(texts: Sequence[str]) -> list[Label]:
     """Each text as a name and a unit. The `A` of `I_A` is a phase, and no unit, where there is an `I_B` too."""
-    texts = [printable(text) for text in texts]
+    texts = [printable(text).translate(_WIDE_BRACKETS) for text in texts]
     known = set(texts)
 
     def one(text: str) -> Label:

@@ -18,7 +18,8 @@ from .labels import Label
 _HEAD_LINES = 1_000
 _HEAD_CELLS_BYTES = 1 << 18
 """Beyond its first 20 lines, no more of a wide table is looked at."""
-_COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//)\s*")
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]{3,9}[!?])|%|//)\s*")
+"""A spreadsheet's errors, such as #REF!, begin as a comment does."""
 
 Row = list[str]
 
@@ -75,7 +76,7 @@ def _head(span: Span) -> list[str]:
 
 def _separator(lines: Sequence[str]) -> str | None:
     """The one that makes numbers of most of the text in the last lines."""
-    last = [line for line in lines if line.strip()][-40:]
+    last = [line for line in lines if line.strip() and not is_comment(line)][-40:]
 
     def score(separator: str) -> int:
         rows = ([cell for cell in cells.split(line, separator) if _is_value(cell)] for line in last)
@@ -100,10 +101,15 @@ def _first_data(rows: Sequence[Row]) -> tuple[int, int] | None:
         is_full = 2 * (len(places) + sum(map(cells.is_missing, rows[n]))) > count
         return lead in places and is_full and not is_numbering
 
+    def lacks_its_lead(n: int) -> bool:
+        """A first row whose time is damaged must not pass for a heading. Headings that are numbers are whole ones."""
+        values = [rows[n][place] for place in shapes[n][1]]
+        return len(rows[n]) == width and len(values) == count - 1 > 1 and not all(map(str.isdigit, values))
+
     filled = [n for n, row in enumerate(rows) if any(row)]
     for at, n in enumerate(filled):
         if all(map(is_data, filled[at : at + 2])) and at + 1 < len(filled):
-            return n, width
+            return filled[at - 1] if at and lacks_its_lead(filled[at - 1]) else n, width
     return None
 
 
@@ -126,10 +132,11 @@ def _labels(lines: Sequence[str], separator: str, width: int, columns: Sequence[
             # R gives the column of row numbers no heading.
             row = ["", *row]
         filled = [cell for cell in row if cell]
-        if len(row) <= columns[-1] or any(row[width:]) or 2 * len(filled) < len(columns):
+        is_units = 2 * sum(labels.is_unit(cell.strip("[]() ")) for cell in filled) > len(filled) and not any(units)
+        if len(row) <= columns[-1] or any(row[width:]) or (2 * len(filled) < len(columns) and not is_units):
             break
         row += [""] * width
-        if 2 * sum(labels.is_unit(cell.strip("[]() ")) for cell in filled) > len(filled) and not any(units):
+        if is_units:
             units = [cell.strip("[]() -") for cell in row[:width]]
         else:
             names.append(labels.split(row[:width]))

@@ -46,8 +46,13 @@ class _Series:
         return self.read(0, min(self.count, _LOOKED_AT, max(2, limits.BLOCK_BYTES // self.width)), 1)[:, 0]
 
     def rises(self) -> bool:
+        """A fast record's waveform may rise for all of its start, so later samples are looked at too."""
         start = self.start()
-        return bool(start[-1] > start[0] and (start[1:] >= start[:-1]).all())
+        later = [
+            self.read(at, 1, 1)[0, 0] for at in np.linspace(len(start) - 1, self.count - 1, 30, dtype=int).tolist()
+        ]
+        values = np.append(start, later)
+        return bool(values[-1] > values[0] and (values[1:] >= values[:-1]).all())
 
 
 def _leaf(array: Array) -> labels.Label:
@@ -55,11 +60,13 @@ def _leaf(array: Array) -> labels.Label:
 
 
 def _time(found: Sequence[Array]) -> _Series | None:
-    """The longest vector that is named so, or else the largest matrix that begins with something like it."""
+    """The longest vector that is named so, or else the largest array that begins with something like it."""
     series = [_Series(array, max(array.rows, array.columns)) for array in found if array.rows * array.columns > 1]
     series.sort(key=lambda one: (-one.count, -one.width))
     named = (one for one in series if one.width == 1 and labels.is_time(_leaf(one.array)))
-    return next(named, None) or next((one for one in series[:100] if one.width > 1 and one.rises()), None)
+    # A vector of whole numbers may only count the samples.
+    rising = (one for one in series[:100] if one.rises() and (one.width > 1 or (np.modf(one.start())[0] != 0).any()))
+    return next(named, None) or next(rising, None)
 
 
 def _step_s(name: str, found: Sequence[Array]) -> float:

@@ -52,7 +52,7 @@ def _read_table(file: Opened) -> Record:
         return comtrade.read_record(path)
     if layout:
         return table.read(span, path, layout)
-    problem = "is in no format that linerelay reads" if span.size else "is empty"
+    problem = "holds no rows of numbers, and is in no format that linerelay reads" if span.size else "is empty"
     known = ", ".join(f"{kind.title} ({' '.join(kind.suffixes)})" for kind in FORMATS)
     hint = f" For the record beside it, name {header.name}." if (header := beside(path, ".cfg")) else ""
     raise InputError(f"{path}: {problem}; the formats are {known}.{hint}")

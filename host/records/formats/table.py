@@ -38,7 +38,7 @@ def _time_column(name: str, layout: Layout) -> int:
     if rises and not labels[first].unit and not _A_SIGNAL.match(labels[first].name):
         return first
     raise InputError(
-        f"{name}: has no time column, so its sample rate is unknown; add a column headed `time (s)` or `time (ms)`"
+        f"{name}: has no time column, so its sample rate is unknown; add one of plain numbers, headed `time (s)`"
     )
 
 

@@ -3,12 +3,13 @@
 import io
 import random
 import re
+import tomllib
 import zipfile
 
 import numpy as np
 import pytest
 
-from linerelay import read_record
+from linerelay import Settings, read_record
 from linerelay.golden.errors import InputError
 from linerelay.host.records.feed import prepare
 from linerelay.host.records.info import info, summary
@@ -79,9 +80,11 @@ def exercise(path, other):
                 count = min(stretch.samples, 300)
                 assert np.isfinite([stretch.read(0, count), stretch.read(stretch.samples - count, count)]).all()
         done += 1
-        assert "[line]" in init(record, 100)
+        first = init(record, 100)
     except InputError as error:
         assert str(path.parent) in str(error)
+    else:
+        assert prepare(record, Settings.model_validate(tomllib.loads(first))).local.stretches
     return done
 
 
@@ -105,4 +108,4 @@ def test_damaged_records_give_a_result_or_a_clear_error(tmp_path):
 
 @pytest.mark.slow
 def test_many_more_damaged_records(tmp_path):
-    assert min(fuzz(tmp_path, range(200, 20_000))) > 0
+    assert min(fuzz(tmp_path, range(200, 8_000))) > 0

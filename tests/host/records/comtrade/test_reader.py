@@ -226,3 +226,21 @@ def test_a_file_that_shrinks_is_noticed(tmp_path):
 def test_arrays_of_the_wrong_kind_are_refused(samples, rate_hz):
     with pytest.raises(InputError, match="give"):
         Record.from_arrays(samples, rate_hz)
+
+
+@pytest.mark.parametrize("mark", ["--- file type {} ---", "---FILE TYPE = {}---", "-- file type: {} --"])
+def test_marks_without_colons_a_comma_in_the_name_and_padding(tmp_path, mark):
+    cfg = header(title="North, bay 2,Device,1999").rstrip() + "\x1a" * 90
+    (tmp_path / "r.cff").write_text(
+        f"{mark.format('CFG')}\n{cfg}\n{mark.format('DAT ASCII')}\n1,,5\n2,,6\n3,,7\n4,,8\n"
+    )
+    record = read_record(tmp_path / "r.cff")
+    assert (record.station, record.device, record.read()[:, 0].tolist()) == ("North, bay 2", "Device", [5, 6, 7, 8])
+
+
+@pytest.mark.parametrize(("stated_hz", "stamped_hz", "warns"), [(4800, 4000, True), (4000, 5000, False)])
+def test_the_waveforms_decide_between_the_stated_rate_and_the_stamps(tmp_path, stated_hz, stamped_hz, warns):
+    n = np.arange(800)
+    values, stamps = (3000 * np.cos(2 * np.pi * n / 80)).astype(int), n * 10**6 // stamped_hz
+    record = read_record(save(tmp_path, header(rates=(f"{stated_hz},800",)), text_rows(values, stamps)))
+    assert (record.rate_hz, ["stamps are used" in text for text in record.warnings]) == (4000, [True] * warns)

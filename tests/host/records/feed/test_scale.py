@@ -44,6 +44,7 @@ FLAGGED = {"volts": (2000, "V"), "amps": (240, "A"), "tails": ("2000,1,P", "240,
 FORMS = {
     "per unit": ({"volts": (PU, "p.u."), "amps": (1e3, "kA")}, {}),
     "per unit beside units": ({"volts": (PU, "PU"), "amps": (1e3, "")}, {"units": {"voltage": "kV", "current": "kA"}}),
+    "volts per unit": ({"volts": (PU, "V (pu)")}, {}),
     "per cent": ({"volts": (PU / 100, "%")}, {}),
     "currents on a base": ({"amps": (500, "pu")}, {"units": {"current": 500}}),
     "either unit": ({"volts": (1e3, "В/кВ")}, {}),
