@@ -23,11 +23,13 @@ COMMANDS = (
     "build",
     "check",
     "export",
+    "fetch",
     "icd",
     "info",
     "init",
     "replay",
     "simulate",
+    "status",
     "study",
     "virtual-board",
 )
