@@ -18,7 +18,7 @@ from ..program import Equations, Flag, Term, any_of, duration, largest, level, m
 from ..settings import Settings
 from ..supervision.channels import Monitor
 from ..supervision.network import State
-from . import resistive_reach_21, steady_distance_21
+from . import quadrilateral_21, resistive_reach_21, steady_distance_21
 from .directional_32 import Direction
 from .phase_selection import Selection
 from .power_swing_68 import InSwing, fault_in_swing
@@ -106,6 +106,7 @@ class Circles:
     first: list[Flag]
     """It is within zone 1's circle."""
     second: list[Flag]
+    quadrilateral: quadrilateral_21.Quadrilateral
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,10 @@ def _circles(g: Equations, m: Measured) -> Circles:
         [within(voltage, drop, reach, offset) & alive for voltage, drop, alive in loops]
         for reach in (k.reach1, k.reach2)
     )
-    return Circles(live, first, second)
+    quadrilateral = quadrilateral_21.measure(g, m, offset)
+    for loop, under in enumerate(quadrilateral.under(k.reach2)):
+        second[loop] = second[loop] | (under & live[loop])
+    return Circles(live, first, second, quadrilateral)
 
 
 def _wild_error(g: Equations) -> Term:
@@ -175,10 +179,13 @@ def _zone1(g: Equations, m: Measured, chosen: Selection, six: Circles, opened: F
     # While the memory is young, the reach point's old voltage polarizes: the circle widens toward a weak source.
     polarized = (g.count(m.remembering) < cycles(POLARIZED_CYCLES)) & (old_voltage.size > POLARIZING_VOLTS) & live
     widened = polarized & (beyond.dot(old_voltage - old_drop * k.reach1) > 0)
-    clear = beyond.size > _error(g, m, voltage, old_voltage, drop)
+    error = _error(g, m, voltage, old_voltage, drop)
+    clear = beyond.size > error
     calm = opened & (_holds(chosen.loops, six.first) | widened) & clear
     supervised = calm | (swung.faulted & _holds(swung.loops, six.first))
-    resistive = opened & live & resistive_reach_21.covers(g, m, chosen, voltage, drop, old_drop, k.reach1)
+    covered = resistive_reach_21.covers(g, chosen, voltage, drop, old_drop, k.reach1)
+    covered = covered | six.quadrilateral.surely_under(k.reach1, error, chosen.loops)
+    resistive = opened & live & resistive_reach_21.converged(g, m, covered)
     inside = (select(k.supervised, supervised, any_of(six.first)) | resistive) & k.zone1_on
     return g.lasted(inside, select(g.read(Direction.behind) & k.supervised, g.ticks(cycles(BEHIND_CYCLES)), k.counts))
 

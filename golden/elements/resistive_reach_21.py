@@ -62,10 +62,8 @@ class Resistive(Line):
     phase = _edges("phase")
 
 
-def covers(
-    g: Equations, m: Measured, chosen: Selection, voltage: Phasor, drop: Phasor, old_drop: Phasor, reach: Term
-) -> Flag:
-    """Whether the selected method puts the chosen loop in zone 1. Both wait for a window that holds the fault alone."""
+def covers(g: Equations, chosen: Selection, voltage: Phasor, drop: Phasor, old_drop: Phasor, reach: Term) -> Flag:
+    """Whether the selected method puts the chosen loop in zone 1."""
     k = Resistive(g)
     drop, old_drop, voltage = (each * (1 / RANGE) for each in (drop, old_drop, voltage))
     along, across, squared = voltage.dot(drop), voltage.cross(drop), drop.squared
@@ -83,4 +81,9 @@ def covers(
             select(earth, k.earth[3 * edge + part], k.phase[3 * edge + part]) for part in range(3)
         )
         adaptive = adaptive & (along * normal_along + across * normal_across < squared * distance)
-    return g.lasted((compensated | adaptive) & (m.age > k.settled), cycles(CONVERGED_CYCLES))
+    return compensated | adaptive
+
+
+def converged(g: Equations, m: Measured, covered: Flag) -> Flag:
+    """A reach through resistance waits for a window that holds the fault alone."""
+    return g.lasted(covered & (m.age > Resistive(g).settled), cycles(CONVERGED_CYCLES))

@@ -3,6 +3,7 @@
 from ..elements import mho_distance_21, power_swing_68, switch_onto_fault
 from ..elements.directional_32 import Direction
 from ..elements.phase_selection import select_loop
+from ..elements.quadrilateral_21 import Sides
 from ..elements.resistive_reach_21 import Resistive
 from ..formats import Design
 from ..measuring.signals import phases_of
@@ -62,5 +63,5 @@ def describe(g: Equations, design: Design) -> None:
     _log(g, m)
 
 
-ELEMENTS = [network.Network, switch_onto_fault.SwitchOntoFault, mho_distance_21.Zones, Resistive]
+ELEMENTS = [network.Network, switch_onto_fault.SwitchOntoFault, mho_distance_21.Zones, Resistive, Sides]
 PROGRAM = Program(Protection, ELEMENTS, describe, Rows.stage, latency=400, history=sample_format)

@@ -53,7 +53,7 @@ class Zones(Table):
     reverse_delay_s: Annotated[float, Field(ge=0.1, le=10)] = 0.5
     counts: Annotated[int, Field(ge=1, le=64)] = 4
     minimum_amps: Positive | None = None
-    characteristic: Literal["mho", "compensated", "adaptive"] = "mho"
+    characteristic: Literal["mho", "quadrilateral", "compensated", "adaptive"] = "mho"
     fault_resistance_ohm: Annotated[float, Field(gt=0, le=500)] = 50
     equivalent: Equivalent | None = None
 
