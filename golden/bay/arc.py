@@ -2,6 +2,7 @@
 
 The two live phases feed the open one through their capacitance. While an arc or a lasting fault earths it, that current
 makes a small voltage, a quarter of a cycle ahead of theirs. Once it is clear, the capacitances divide their sum.
+With shunt reactors it rings instead, off the power frequency, so that no cycle repeats the last.
 """
 
 from collections.abc import Sequence
@@ -9,9 +10,12 @@ from dataclasses import dataclass
 
 from ..phasors.phasor import Phasor
 from ..phasors.sampler import CYCLE_SAMPLES
-from ..program import Element, Flag, Term, duration, level, switch
+from ..program import Element, Flag, Format, Term, duration, level, switch
 from ..settings import Settings
 from .phasors import DEAD, LIVE, ticks
+
+STORED = Format(18, 14)
+"""Per unit."""
 
 
 def _divider(settings: Settings) -> float:
@@ -31,12 +35,27 @@ class SecondaryArc(Element, prefix="arc"):
     """Of the recovery voltage. A fault gives as much only at 1.5 times the phase's capacitive reactance: kilohms."""
     reclosed_cycles: int = 3
     """A pole that the far end has closed onto a fault is tripped again within this."""
+    beat: float = 0.15
+    """Of the recovery voltage, in a cycle. Nearer to resonance the ring is as much larger as its beat is slower, so it
+    always moves by pi times the share of the coupling that a neutral reactor leaves: this is for 5%."""
+    opening_cycles: int = 3
+    """For which the phasors of two cycles still hold the opening of either end."""
 
     on = switch("1 for the adaptive dead time", lambda s: s.reclose.adaptive)
+    reactors = switch("1 where the line has shunt reactors", lambda s: any(s.line.shunt_reactors_mvar or ()))
     divider = level("an open phase's voltage over the sum of the other two", _divider)
     mutual_real = level("half the line's mutual impedance, real part", lambda s: _mutual(s).real)
     mutual_imag = level("half the line's mutual impedance, imaginary part", lambda s: _mutual(s).imag)
     deionising = duration("ticks from the arc's end until its path bears full voltage", lambda s: ticks(s, 0.1))
+
+    def _rings(self, voltage: Phasor, is_open: Flag) -> Flag:
+        moved = []
+        for part in (voltage.real, voltage.imag):
+            history = self.g.history(CYCLE_SAMPLES + 1, STORED)
+            moved.append(part - history.ago(CYCLE_SAMPLES))
+            history.store(part)
+        settled = self.g.lasted(is_open, self.opening_cycles * CYCLE_SAMPLES)
+        return (Phasor(*moved).size > self.divider * self.beat) & settled & self.reactors
 
     def out(
         self, volts: Sequence[Phasor], sizes: Sequence[Term], amps: Sequence[Phasor], cleared: Sequence[Flag]
@@ -46,8 +65,9 @@ class SecondaryArc(Element, prefix="arc"):
         induced = (amps[0] + amps[1] + amps[2]) * Phasor(self.mutual_real, self.mutual_imag)
         least, result = self.divider * self.share, []
         for voltage, size, is_open in zip(volts, sizes, cleared, strict=True):
-            others = total - voltage
-            recovered = ((voltage - induced).dot(others) > others.squared * least) & (others.squared > LIVE**2)
+            others, middle = total - voltage, voltage - induced
+            divided = middle.dot(others) > others.squared * least
+            recovered = (divided | self._rings(middle, is_open)) & (others.squared > LIVE**2)
             wait = self.reclosed_cycles * CYCLE_SAMPLES
             reclosed = g.lasted(size > LIVE, wait) & g.stretched(is_open & (size < DEAD), 2 * wait)
             result.append((g.lasted(recovered & is_open, self.deionising) | reclosed) & is_open & self.on)

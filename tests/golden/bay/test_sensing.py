@@ -49,6 +49,19 @@ def test_the_arc_is_out_once_the_capacitances_alone_hold_the_phase(load):
             assert not sensed(ADAPTIVE, open_phase(ohm, load, share))["arc_out_a"].any(), (ohm, share)
 
 
+@pytest.mark.parametrize("hertz", [42, 50, 57])
+def test_with_shunt_reactors_the_arc_is_out_once_the_phase_rings(hertz):
+    tables = ADAPTIVE | {"line": ADAPTIVE["line"] | {"shunt_reactors_mvar": [40, 40]}}
+    # A neutral reactor leaves a tenth of the coupling, and the ring starts by cancelling the steady voltage.
+    steady = -VOLTS * 0.1 * (B1 - B0) / (2 * B1 + B0) / (1 - (hertz / 60) ** 2)
+    since_s = np.maximum(np.arange(600) - 200, 0) / TICKS_PER_S
+    phasors = np.tile(state(), (600, 1))
+    phasors[:, 0] = steady * (1 - np.exp(2j * np.pi * (hertz - 60) * since_s))
+    assert 200 <= sensed(tables, phasors, 600)["arc_out_a"].argmax() - 0.1 * TICKS_PER_S <= 200 + 32
+    for ohm in (0.1, 1000):
+        assert not sensed(tables, open_phase(ohm, 1000, 1))["arc_out_a"].any()
+
+
 def test_an_open_phase_that_the_far_end_has_made_live_may_close():
     phasors = np.repeat([open_phase(100, 1000), state(amps=1000 * BALANCED * [0, 1, 1])], 200, axis=0)
     assert sensed(ADAPTIVE, phasors)["arc_out_a"].argmax() == pytest.approx(200 + 3 * 32, abs=2)
