@@ -54,7 +54,7 @@ CONDITIONS: dict[str, Signals] = {
     "bad_samples": (Breaker.samples_bad,),
     "user_flag": (User.logged,),
     "external_fault": (Unit.external,),
-    "channel_failure": ExternalFault.failed,
+    "channel_failure": (*ExternalFault.failed, ExternalFault.capped),
     "overcurrent_pickup": (Backup.overcurrent_pickup,),
     "earth_fault_pickup": (Backup.earth_pickup,),
     "zone3_pickup": (Backup.zone3_pickup,),

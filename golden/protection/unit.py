@@ -33,7 +33,8 @@ SETTLING_CYCLES = 1.5
 QUICK_CYCLES = 0.2
 """Where both ends saw the fault begin: longer than the mimic filter's answer to a front."""
 SLOW_CYCLES = 1.25
-"""Where they did not: longer than anything that passes through the window once."""
+"""Where they did not: longer than anything that passes through the window once. That includes the first pulse from a
+core that an offset current saturates, whose phasor may point any way."""
 TYPING_CYCLES = 0.9
 """From the first phase that operates: the others' phasors have grown by now, and no breaker has opened."""
 RESET_CYCLES = 1.0
@@ -74,7 +75,7 @@ def describe(g: Equations, design: Design) -> None:
     failed = [g.read(flag) for flag in ExternalFault.failed]
     confirmed = [g.stretched(g.read(flag), cycles(SLOW_CYCLES)) for flag in CurrentDifferential.confirmed]
     picked = [alpha_plane.picks_up(g, phase) & settled for phase in phases]
-    sequences = sequence.picks_up(g, phases, any_of(failed) | ~settled)
+    sequences = sequence.picks_up(g, phases, any_of(failed) | g.read(ExternalFault.capped) | ~settled)
 
     standing, operating, was_inside = [], [], g.flag_state()
     for n, wrong in enumerate(miswired(g, [phase.near for phase in phases], [phase.far for phase in phases])):
@@ -82,7 +83,7 @@ def describe(g: Equations, design: Design) -> None:
         begins = g.lasted(differs & wrong & ~confirmed[n], cycles(SLOW_CYCLES / 2))
         standing.append(g.latched(begins, ~g.stretched(differs, cycles(2 * RESET_CYCLES))))
         lasted = g.count(picked[n] & ~(standing[n] | failed[n]))
-        quick = confirmed[n] & (Timing(g).finely_sampled | was_inside)
+        quick = confirmed[n] & ~phases[n].restrained & (Timing(g).finely_sampled | was_inside)
         operating.append(lasted > select(quick, g.ticks(cycles(QUICK_CYCLES)), g.ticks(cycles(SLOW_CYCLES))))
     g.write(Unit.operates, any_of(operating))
     g.write(Unit.standing, any_of(standing))

@@ -7,13 +7,13 @@ long as the current stays high, and while their flux then settles.
 
 import math
 
-from ..decimator import TICK_S, cycle_ticks, ticks
+from ..decimator import TICK_S, amps_scale, cycle_ticks, ticks
 from ..formats import Design
 from ..measuring.increments import Increments
 from ..measuring.line_currents import LineDifferential
 from ..measuring.midline import Midline
 from ..measuring.signals import PHASES, SURGE, cycle_ago, decay
-from ..outputs import Far, Link
+from ..outputs import Far, Link, Near
 from ..program import (
     Equations,
     Flag,
@@ -22,6 +22,7 @@ from ..program import (
     Term,
     any_of,
     duration,
+    flag,
     flags,
     level,
     numbers,
@@ -55,6 +56,8 @@ drives up to a tenth of that current's crest the other way. That counts twice, b
 has shrunk."""
 MISSING_STEPS = 3
 """Of the least disturbance. Had this much current really stopped, the other end would have seen it stop."""
+CAPPED_CYCLES = 0.2
+"""A current that is cut flat for less of each half cycle loses no more than ratio errors take."""
 
 
 class ExternalFault(ProgramOutputs, stage="external_fault"):
@@ -72,6 +75,8 @@ class ExternalFault(ProgramOutputs, stage="external_fault"):
     """The most differential current that saturation can give with both ends' currents flowing inward."""
     failed = flags(PHASES)
     """One end's channel stopped, and the other end saw nothing."""
+    capped = flag()
+    """A channel at either end cuts its current's crests flat."""
 
 
 class Parameters(LineDifferential):
@@ -79,6 +84,10 @@ class Parameters(LineDifferential):
         "least current whose loss marks a channel as failed",
         lambda s: MISSING_STEPS * s.current_step_amps / s.line.surge_amps,
     )
+    least_crest = level(
+        "least mean that counts as a crest", lambda s: MISSING_STEPS * s.current_step_amps / s.line.base_amps / amps_scale(s)
+    )
+    capping = duration("ticks for which a clipped crest is flat", lambda s: cycle_ticks(s, CAPPED_CYCLES))
     hold = duration("ticks for which a fault outside restrains", lambda s: cycle_ticks(s, HOLD_CYCLES))
 
 
@@ -96,6 +105,13 @@ def _failed(g: Equations, phase: int, change: Term, settled: Flag) -> Flag:
     return g.stretched(any_of(latches), Parameters(g).hold)
 
 
+def _capped(g: Equations) -> Flag:
+    k = Parameters(g)
+    channels = zip((*Near.channels[3:], *Far.channels[3:]), (*Monitor.flat, *Far.flat), strict=True)
+    crests = (g.read(flat) & (abs(g.read(current)) > k.least_crest) for current, flat in channels)
+    return g.stretched(any_of(g.lasted(crest, k.capping) for crest in crests), k.hold)
+
+
 def describe(g: Equations, design: Design) -> None:
     k, out = Parameters(g), ExternalFault
     gain, period = 1 - math.exp(-2 * math.pi * SMOOTHING_HZ * TICK_S), g.read(Increments.period)
@@ -104,6 +120,8 @@ def describe(g: Equations, design: Design) -> None:
     unseen = ~settled & g.read(Increments.disturbed)
     drift = g.read(Increments.current_drift, k.surge) * DRIFT_MARGIN
     was_restrained = [g.flag_state() for _ in PHASES]
+
+    g.write(out.capped, _capped(g))
 
     measured, inside = [], []
     for phase in range(3):
