@@ -9,7 +9,7 @@ from ..decimator import TICK_S, ticks
 from ..formats import Design
 from ..measuring.increments import Increments
 from ..measuring.line_currents import RATIO_ERROR, LineDifferential
-from ..measuring.signals import PHASES, TICK_MS, decay, travel_ticks, wild_ticks
+from ..measuring.signals import PAIRS, PHASES, TICK_MS, decay, travel_ticks, wild_ticks
 from ..outputs import Far, Link
 from ..program import (
     Equations,
@@ -20,10 +20,12 @@ from ..program import (
     duration,
     flag,
     flags,
+    largest,
     level,
     maximum,
     minimum,
     select,
+    smallest,
     switch,
 )
 from ..supervision.channels import Monitor
@@ -35,6 +37,9 @@ STROKE_CHARGE = 1.5
 """Surge currents times milliseconds: a stroke of three times the nominal peak, with a tail of 0.2 ms."""
 STROKE_S = 2e-3
 """By now such a stroke has left the filters."""
+ALIKE = 0.25
+"""A stroke hits one phase. The other two then differ by less than this share of the largest difference between two
+phases, even on an untransposed line."""
 SWING = 2.0
 """The voltage that may go unmeasured within a lobe, for each unit of the disturbance: a CVT, or a failed fuse, misses
 the ringing, which swings from one side of the new voltage to the other."""
@@ -74,10 +79,17 @@ def _confirmed(g: Equations, phase: int) -> Flag:
     return (near & far) | (near_fed & far_idle) | (far_fed & near_idle)
 
 
+def _one_phase(g: Equations) -> Flag:
+    """The differential currents could be those of a stroke."""
+    changes = [g.read(change) for change in ExternalFault.change]
+    sizes = [g.peak(abs(changes[p] - changes[q]), decay(STROKE_S)) for p, q in PAIRS]
+    return smallest(sizes) < largest(sizes) * ALIKE
+
+
 def describe(g: Equations, design: Design) -> None:
     k, detector = Parameters(g), ExternalFault
     settled = g.lasted(g.read(Link.healthy), k.settled) & g.read(Increments.armed)
-    phases = []
+    one_phase, phases = _one_phase(g), []
     for phase in range(3):
         differential, change = g.read(detector.differential[phase]), g.read(detector.change[phase])
         amps = g.peak(abs(g.read(Increments.change[3 + phase], k.surge)), decay(ENVELOPE_S))
@@ -95,8 +107,8 @@ def describe(g: Equations, design: Design) -> None:
         lobe = (current > restraint) & (change * g.previous(minimum(maximum(change, -1), 1)) > 0)
         age, total = g.count(lobe), g.state()
         charge = total.becomes(lobe.gate(minimum(total + current * TICK_MS, MOST_CHARGE)))
-        long = age > k.stroke
-        allowed = select(open_line, RECLOSING_STEP, step) * k.unmeasured + (~long).gate(STROKE_CHARGE)
+        stroke = one_phase & ~(age > k.stroke)
+        allowed = select(open_line, RECLOSING_STEP, step) * k.unmeasured + stroke.gate(STROKE_CHARGE)
         confirmed = _confirmed(g, phase)
         g.write(CurrentDifferential.confirmed[phase], confirmed)
         trusted = settled & ~g.read(detector.failed[phase]) & confirmed

@@ -83,6 +83,8 @@ CREST_S = 2e-3
 SHARE = 0.04
 """Of the mismatch: the least that this end's voltage and its current each show of a fault. A failed or saturated
 channel moves only one of them."""
+EDGE_TICKS = 3
+"""The means and their interpolation smear the end of a converter's dropout over these."""
 DOMINANCE = 1.6
 """The aerial waves of a fault to earth are twice as large in its phase as in the others."""
 
@@ -115,18 +117,34 @@ def _waves(g: Equations, end: type[Near] | type[Far], sign: int) -> list[Term]:
     return [i + (v + residual * k.earth) * sign for v, i in zip(channels[:3], channels[3:], strict=True)]
 
 
-def _mismatch(g: Equations) -> list[Term]:
-    """Its change over a cycle, which drops shunt reactors, series capacitors and steady errors."""
+def _delays(g: Equations) -> tuple[Term, Term]:
+    """In ticks, of this end's waves and of the far end's."""
     lead = link_age(g) - Parameters(g).travel
     # Where the link is quicker than the line, as on a cable, the far end's wave waits for whole ticks.
     early = maximum(1 - lead, 0)
     wait = early - early.fraction()
-    lag, period = lead + wait, g.read(Increments.period)
+    return lead + wait, wait
+
+
+def _mismatch(g: Equations, lag: Term, wait: Term) -> list[Term]:
+    """Its change over a cycle, which drops shunt reactors, series capacitors and steady errors."""
+    period = g.read(Increments.period)
     sums = [
         between(stored(g, arriving, LINK_DEPTH), lag) + stored(g, leaving, LINE_DEPTH).ago(wait)
         for arriving, leaving in zip(_waves(g, Near, -1), _waves(g, Far, 1), strict=True)
     ]
     return [total - cycle_ago(g, total, period) for total in sums]
+
+
+def _flat(g: Equations, lag: Term) -> list[Flag]:
+    """Whether each of this end's currents stood still when the wave that is being compared arrived."""
+    a, b, c = (g.stretched(g.read(flat), EDGE_TICKS) for flat in Monitor.flat)
+    word = stored(g, a.gate(4) + b.gate(2) + c.gate(1), LINK_DEPTH).ago(lag)
+    flats = []
+    for weight in (4, 2, 1):
+        flats.append(word > weight - 0.5)
+        word = word - flats[-1].gate(weight)
+    return flats
 
 
 def _measurable(g: Equations, phase: int) -> Flag:
@@ -146,7 +164,8 @@ def _saturation(g: Equations, phase: int, change: Term) -> Term:
 
 
 def describe(g: Equations, design: Design) -> None:
-    k, mismatch = Parameters(g), _mismatch(g)
+    k, (lag, wait) = Parameters(g), _delays(g)
+    mismatch, flat = _mismatch(g, lag, wait), _flat(g, lag)
     sizes = [abs(phase) for phase in mismatch]
     volts = [abs(pair) for pair in between_phases((g.read(Increments.voltage[0]), g.read(Increments.voltage[1])))]
     amps = [
@@ -184,7 +203,7 @@ def describe(g: Equations, design: Design) -> None:
     phases = []
     for phase, signal in enumerate(WaveDifferential.phases):
         fed = g.peak(changes[phase], decay(CREST_S)) > sizes[phase] * SHARE
-        phases.append(any_of(named[phase]) & (fed & ~g.read(Monitor.flat[phase])))
+        phases.append(any_of(named[phase]) & (fed & ~flat[phase]))
         g.write(signal, phases[-1])
     g.write(WaveDifferential.operates, any_of(phases))
 
