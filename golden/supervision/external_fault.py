@@ -85,7 +85,8 @@ class Parameters(LineDifferential):
         lambda s: MISSING_STEPS * s.current_step_amps / s.line.surge_amps,
     )
     least_crest = level(
-        "least mean that counts as a crest", lambda s: MISSING_STEPS * s.current_step_amps / s.line.base_amps / amps_scale(s)
+        "least mean that counts as a crest",
+        lambda s: MISSING_STEPS * s.current_step_amps / s.line.base_amps / amps_scale(s),
     )
     capping = duration("ticks for which a clipped crest is flat", lambda s: cycle_ticks(s, CAPPED_CYCLES))
     hold = duration("ticks for which a fault outside restrains", lambda s: cycle_ticks(s, HOLD_CYCLES))

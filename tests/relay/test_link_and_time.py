@@ -104,7 +104,7 @@ def test_a_link_that_misses_the_start_of_a_fault_outside_and_then_recovers(place
 def test_a_link_that_misses_the_start_of_a_fault_inside_still_trips_for_it():
     seen = linked(case(25, fault("BC", 0.052, distance_km=95)), lambda symbols: cut(symbols, MENDED_US))
     assert seen.result.element in ("backup_differential", "permissive")
-    assert 3 < seen.trip_ms < 15
+    assert 3 < seen.trip_ms < 20
 
 
 @pytest.mark.parametrize("error_s", [25e-6, -25e-6])

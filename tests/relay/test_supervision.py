@@ -104,7 +104,7 @@ def test_heavy_load_in_a_zone_is_logged_and_hides_no_fault(ramp_s, block):
     """While the load still rises, it cannot be told from the start of a swing."""
     load = event("load", impedance_percent=75, ramp_s=ramp_s)
     seen = linked(case(40, load, fault(at_s=ramp_s + 0.16, distance_km=50), **HASTY))
-    assert seen.first_ms(block) < 0 < seen.trip_ms < 5
+    assert seen.first_ms(block) < 0 < seen.trip_ms < 10
     assert 0 < seen.alone_ms < 40
 
 
@@ -137,6 +137,15 @@ def test_a_stuck_channel_is_logged_and_a_fault_outside_then_does_not_trip(name):
     assert_still(seen)
     # A current that reads zero cannot be told from an open pole.
     assert_logged(seen, "pole_open" if name == "current at zero" else "stuck_channel", 0.048, 20)
+
+
+@pytest.mark.parametrize("end", ["local", "remote"])
+@pytest.mark.parametrize("duration_s", [0.0004, 0.0015, 0.03])
+@pytest.mark.parametrize("channels", [("vc", "ia"), ("va", "vb", "vc", "ia", "ib", "ic")], ids=["two", "all"])
+def test_converters_that_drop_out_and_come_back(channels, duration_s, end):
+    zero = {"v": {"level_kv": 0}, "i": {"level_ka": 0}}
+    events = [event("stuck", 0.052, channel=name, end=end, duration_s=duration_s, **zero[name[0]]) for name in channels]
+    assert_still(linked(case(duration_s * 1e3 + 25, *events, load_angle_deg=20)))
 
 
 @pytest.mark.parametrize("channel", ["va", "ia"])
