@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ....golden.decimator import FULL_SCALE
@@ -18,6 +19,8 @@ SETTLED_CYCLES = 1.15
 """From here on a full-cycle window holds the fault alone."""
 UNNOTICED_ROWS = 3
 """A breaker's opening shows only this many rows after it began."""
+GROWTH = 1.15
+"""More than an offset or a machine's decay moves a steady fault's current, as a mean over half a cycle."""
 
 
 @dataclass(frozen=True)
@@ -63,12 +66,38 @@ class Capture:
     def at(self, times_us: NDArray[np.float64]) -> Phasors:
         return np.column_stack([np.interp(times_us, self.times_us, column) for column in self.during.T])
 
+    @property
+    def _first_full(self) -> int:
+        return int(self.times_us.searchsorted(self.onset_us, "right") + SETTLED_CYCLES * CYCLE_ROWS)
+
+    def _means(self, rows: int) -> Phasors:
+        """Running means of the currents' change, from the first window that holds the fault alone."""
+        changes = self.during[self._first_full :, 3:] - self.before[3:]
+        return sliding_window_view(changes, rows, axis=0).mean(axis=-1) if len(changes) >= rows else changes[:0]
+
+    @property
+    def grows(self) -> bool:
+        """Whether the fault's current goes on rising, as when an arc burns its way through a tree."""
+        sizes = np.abs(self._means(CYCLE_ROWS // 2)).max(axis=1)
+        return len(sizes) > 0 and bool(sizes.max() > GROWTH * sizes[0])
+
+    def _ringing_rows(self) -> int:
+        """For how many rows the currents' mean over a cycle is steady. A long line rings, but about a steady mean."""
+        means = self._means(CYCLE_ROWS)
+        least = max(np.abs(means[:1]).max(initial=0), self.least_change_amps)
+        moved = np.abs(means - means[:1]).max(axis=1) > self.ripple * least
+        count = int(moved.argmax()) if moved.any() else len(moved)
+        if count < CYCLE_ROWS // 2:
+            return 0
+        # The mean shows a breaker's opening half a cycle late.
+        return count + (CYCLE_ROWS // 2 - UNNOTICED_ROWS if moved.any() else CYCLE_ROWS - 1)
+
     def settled_us(self) -> NDArray[np.int64]:
         """The rows' times, from when the window is full until a breaker opens or the fault changes.
 
         A fault that begins softly, or spreads, is steady only later. So the longest steady run of rows is taken.
         """
-        first = int(self.times_us.searchsorted(self.onset_us, "right") + SETTLED_CYCLES * CYCLE_ROWS)
+        first = self._first_full
         amps, best = self.during[:, 3:], range(first, first)
         changes = np.abs(amps - self.before[3:]).max(axis=1, initial=self.least_change_amps)
         for start in range(first, min(first + CYCLE_ROWS + 1, len(amps))):
@@ -77,6 +106,8 @@ class Capture:
             # Less current than at first is a fault that is being cleared.
             if count > 2 * len(best) and changes[start] >= changes[first]:
                 best = range(start, start + count)
+        if len(best) < CYCLE_ROWS:
+            best = max(best, range(first, first + self._ringing_rows()), key=len)
         return self.times_us[best]
 
     def settled(self) -> Phasors:

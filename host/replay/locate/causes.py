@@ -93,6 +93,14 @@ def towers(base: Variant) -> list[Variant]:
     ]
 
 
+def with_long_arc(base: Variant, grows: bool) -> Variant:
+    """A long arc, or a path through a tree or an earth wire, is inductive. One real fault's voltage led by 16 degrees.
+
+    A flashover to a tower draws a steady current, so a fault that grows is most likely of this other kind.
+    """
+    return base.but(4 if grows else 0.2, {"fault_angle": each(-6 * DEGREE)}, fault_angle=each(9 * DEGREE))
+
+
 def with_varistor(base: Variant, faulted: Phasors) -> Variant:
     """A varistor that conducts leaves the bank part of its reactance, and adds up to a third of it as resistance."""
     return base.but(1, {"varistor": (0.5 - 0.25j) * faulted}, varistor=(0.3 + 0.1j) * faulted)

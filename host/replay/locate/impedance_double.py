@@ -11,7 +11,7 @@ from ....golden.settings import Settings
 from ....golden.settings.line import Line
 from .belief import Belief, Floats, Guess
 from .captures import Capture, Phasors
-from .causes import UNTRANSPOSED, Causes, towers, with_varistor
+from .causes import UNTRANSPOSED, Causes, towers, with_long_arc, with_varistor
 from .fit import fit
 from .line_model import LineModel, sections
 from .loops import SLACK, base_variant, faulted_phases, from_other_circuits, loop_weights, reactive_volts, true_phasors
@@ -89,6 +89,7 @@ def locate_double(
     unsteady = base.sigma.noise + changes * np.array([1, 0]) * (1 + 1j)
     variants += [loose, loose.but(1, noise=unsteady)]
     variants += [loose.but(1, saturation=base.sigma.saturation + SATURATED * end[:, None]) for end in np.eye(2)]
+    variants.append(with_long_arc(variants[1], local.grows))
     if line.series_capacitors:
         variants.append(with_varistor(variants[1], faulted))
     guesses: list[Guess] = []

@@ -8,7 +8,7 @@ from ....golden.phasors.phasor import TURN
 from ....golden.settings import Settings
 from ....golden.settings.line import Line
 from .belief import Floats
-from .captures import Phasors
+from .captures import Capture, Phasors
 from .causes import NONE, Causes, Variant, each
 from .steady import Steady
 
@@ -17,6 +17,10 @@ TO_SEQUENCES = np.linalg.inv(FROM_SEQUENCES)
 
 SLACK = 0.05
 """A result this far outside the line, as a share of it, is still taken for its end."""
+FAULTED = 0.5
+"""Of the greatest change in current. A healthy phase has less, unless only an earthed transformer feeds the fault."""
+OPENED = 0.1
+"""Of the load before: a pole with less has been opened, and its change is no fault's."""
 USUAL_REACTOR = 0.3
 """Two such reactors take 60% of a long line's charging."""
 NEEDS_REACTORS_RAD = math.radians(20)
@@ -28,6 +32,17 @@ AERIAL_COUPLING, EARTH_COUPLING = 0.05, 0.4
 
 def faulted_phases(fault_type: str) -> Phasors:
     return np.array([phase in fault_type for phase in "ABC"], np.complex128)
+
+
+def likeliest_type(capture: Capture) -> str | None:
+    """For a fault that tripped, but that the core did not name: the phases whose currents changed most."""
+    rows = capture.settled()
+    if not len(rows):
+        return None
+    amps, before = rows.mean(axis=0)[3:], capture.before[3:]
+    rises = np.abs(amps - before) * (np.abs(amps) > OPENED * np.abs(before))
+    phases = "".join(phase for phase, rise in zip("ABC", rises, strict=True) if rise > FAULTED * rises.max())
+    return {"": None, "AC": "CA"}.get(phases, phases + "G" * (len(phases) == 1))
 
 
 def loop_weights(fault_type: str) -> Phasors:

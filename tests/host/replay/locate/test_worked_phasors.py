@@ -1,5 +1,7 @@
 """Location by impedance, against phasors from a nodal solution of a ladder of pi sections."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from linerelay import Settings
 from linerelay.host.replay.locate.captures import Capture
 from linerelay.host.replay.locate.impedance_double import locate_double
 from linerelay.host.replay.locate.impedance_single import locate_single
+from linerelay.host.replay.locate.loops import likeliest_type
 
 SECTIONS = 50
 OHMS_KM, SIEMENS_KM = (0.02 + 0.33j, 0.26 + 1.05j), (4.9e-6j, 3.2e-6j)
@@ -103,6 +106,33 @@ def test_one_end_owns_up_to_a_capacitor_that_makes_two_places_look_alike():
     one = locate_single(here, "BC", settings_for(200, **BANK))
     assert abs(one.share - 0.7) < one.uncertainty > 0.35
     assert_located(locate_double(here, there, "BC", settings_for(200, **BANK)), 0.7, 0.003, 0.05)
+
+
+@pytest.mark.parametrize("fault_type", ["AG", "CG", "BC", "CA"])
+def test_a_fault_that_the_core_did_not_name_gets_the_loop_of_its_currents(fault_type):
+    assert likeliest_type(captured(100, 0.5, fault_type, 5)[0]) == fault_type
+
+
+def test_an_open_pole_that_was_named_as_faulted_is_left_out_of_the_loop():
+    here, _ = captured(100, 0.6, "BG", 0.5, open_poles="A")
+    assert_located(locate_single(here, "ABG", settings_for(100)), 0.6, 0.01, 0.35)
+
+
+def test_phasors_that_ring_about_a_steady_mean_are_used():
+    here, _ = captured(100, 0.6, "AG", 0.5)
+    ripple = 0.2 * (here.during - here.before) * np.exp(2j * np.pi * 3 / 16 * np.arange(48))[:, None]
+    ringing = replace(here, during=here.during + ripple)
+    assert len(ringing.settled()) == len(here.settled()) == 30
+
+
+def test_a_fault_that_grows_may_be_an_inductive_arc_and_is_less_certain():
+    ohms = (90, 80, 50, 30)
+    steps = [captured(100, 0.3, "AG", ohm)[0] for ohm in ohms]
+    rows = np.vstack([step.during[:count] for step, count in zip(steps, (18, 4, 4, 22), strict=True)])
+    steady, growing = steps[-1], replace(steps[-1], during=rows)
+    assert growing.grows and not steady.grows
+    sure, unsure = (locate_single(capture, "AG", settings_for(100)) for capture in (steady, growing))
+    assert abs(unsure.share - 0.3) < unsure.uncertainty > 1.2 * sure.uncertainty
 
 
 def test_reactors_that_no_line_could_have_are_refused():
