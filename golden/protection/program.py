@@ -19,14 +19,19 @@ from .unit import Unit
 READY_CYCLES = 2.125
 """From the start: one cycle to fill the window and one to fill the memory, and the filters' delay."""
 LOGGED_CYCLES = 4
+LOGGED_AFTER_TRIP_CYCLES = 3
+"""From a differential's operation. Its fault may have begun late in another disturbance, or too softly to be one."""
 
 
 def _log(g: Equations, m: Measured) -> None:
     """The phasors from before a disturbance, and then those of every second tick."""
-    first = (m.age > 0) & (m.age < 2)
+    tripped = g.count(g.read(Unit.inside))
+    running = ((m.age > 0) & (m.age < cycles(LOGGED_CYCLES))) | (
+        (tripped > 0) & (tripped < cycles(LOGGED_AFTER_TRIP_CYCLES))
+    )
+    first = ((m.age > 0) & (m.age < 2)) | (running & ~g.previous(running))
     odd = g.flag_state()
-    logs = odd.becomes(first | ~odd) & (m.age > 0) & (m.age < cycles(LOGGED_CYCLES))
-    g.write(Protection.logs, logs)
+    g.write(Protection.logs, odd.becomes(first | ~odd) & running)
     g.write(Protection.log_before, first)
     for signal, word, memory in zip(Protection.log, m.words, m.remembered_words, strict=True):
         g.write(signal, select(first, memory, word))
