@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+from ...golden.outputs import Link
+from ...golden.trip import RULES
 from .events import Timeline
 
 TYPED_WITHIN = 2
@@ -14,6 +16,17 @@ STIRRED = 2.2
 FLAGGED_FIRST_US = 1000
 """A fault outside is another event if it was flagged this long before anything picked up."""
 OUTSIDE_STATES = ("reverse", "external_fault")
+PICKUPS = {
+    "zone2": "zone2_pickup",
+    "zone3": "zone3_pickup",
+    "reverse_zone": "reverse_zone_pickup",
+    "time_overcurrent": "overcurrent_pickup",
+    "earth_fault": "earth_fault_pickup",
+}
+"""The elements that trip long after their fault began, and the state with which each starts timing."""
+UNDERREACHING = ("fast_zone1", "zone1", "switch_onto_fault", "wave_single")
+SELECTIVE = (*UNDERREACHING, *(name for name, rule in RULES.items() if Link.healthy in rule.needs))
+"""The elements that operate only for a fault on the line."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +43,7 @@ class Episode:
     trip_us: int | None = None
     element: str | None = None
     on_line: bool = False
-    """It tripped at once, with a healthy link."""
+    """A selective element tripped for it, with a healthy link."""
     follows_us: int | None = None
     """When another fault was flagged, if that one's currents are still in this one's phasors."""
 
@@ -70,13 +83,16 @@ def _episode(
     earliest_us = max(one.first_us - TYPED_WITHIN * cycle_us, since_us)
     pickups = [time for time in timeline.rises_us("zone2_pickup").tolist() if time > earliest_us]
     seen_us = min([one.first_us, *pickups[:1], *(time for time, _ in operations[:1])])
+    # What only a backup element tripped for may be the fault outside itself.
+    backed_up = bool(operations) and not any(name in SELECTIVE for _, name in operations)
+    others = [name for name in OUTSIDE_STATES if not (backed_up and timeline.any_between(name, seen_us, seen_us))]
     flagged = [
         int(time)
-        for name in OUTSIDE_STATES
-        if name in timeline.states
-        and timeline.any_between(name, seen_us - STIRRED * cycle_us, seen_us - FLAGGED_FIRST_US)
+        for name in others
+        if timeline.any_between(name, seen_us - STIRRED * cycle_us, seen_us - FLAGGED_FIRST_US)
         for time in timeline.rises_us(name)
-        if time <= seen_us - FLAGGED_FIRST_US
+        # A breaker that closes sends its own change out onto the line, as a fault behind does.
+        if time <= seen_us - FLAGGED_FIRST_US and not timeline.any_between("closing", time, seen_us)
     ]
     if seen_us - since_us < (STIRRED + TYPED_WITHIN) * cycle_us:
         flagged.append(int(since_us))
@@ -87,7 +103,7 @@ def _episode(
         if max(earliest_us, follows_us or 0) < time <= seen_us
     ]
     trip_us, element = operations[0] if operations else (None, None)
-    on_line = trip_us is not None and element != "zone2" and timeline.any_between("link_healthy", trip_us, trip_us)
+    on_line = any(name in SELECTIVE and timeline.any_between("link_healthy", time, time) for time, name in operations)
     return Episode(
         max(starts, default=seen_us), seen_us, one.fault_type, math.inf, trip_us, element, on_line, follows_us
     )
@@ -99,12 +115,11 @@ def episodes(timeline: Timeline, elements: list[str], cycle_us: float) -> list[E
     operations = sorted(
         (int(time), rank, name) for rank, name in enumerate(elements) for time in timeline.rises_us(name)
     )
-    pickups = timeline.rises_us("zone2_pickup")
     for trip_us in timeline.rises_us("trip").tolist():
         element = timeline.tripped_by[timeline.times_us.searchsorted(trip_us)]
         if element in elements and _owner(named, trip_us, cycle_us) is None:
-            # Zone 2 trips long after its fault began.
-            first_us = int(pickups[pickups <= trip_us].max(initial=0)) if element == "zone2" else trip_us
+            pickups = timeline.rises_us(PICKUPS.get(element, "trip"))
+            first_us = int(pickups[pickups <= trip_us].max(initial=0))
             named = sorted([*named, _Named(first_us, trip_us + 1, None, set())], key=lambda one: one.first_us)
 
     found: list[Episode] = []

@@ -16,7 +16,8 @@ from ...golden.trip_logic import read_log
 ENDINGS = {"link_healthy": "link_lost", "time_good": "time_lost"}
 """The states whose end is an event too."""
 EVENT_NAMES = (*CONDITIONS, *RULES, "trip", *SHOWN, *ENDINGS.values())
-TWO_ENDED = ("time_good", "link_healthy", "link_silent", "link_corrupt", "link_late", "far_time_bad")
+OF_THE_LINK = ("time_good", "link_healthy", "link_silent", "link_corrupt", "link_late", "far_time_bad")
+TWO_ENDED = (*OF_THE_LINK, "standing_differential", "external_fault", "channel_failure")
 OF_WAVES = ("wave_front", "wave_currents")
 """The states that mean something on a record without the power frequency."""
 POLES_WITHIN_US = 20_000

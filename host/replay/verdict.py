@@ -9,9 +9,9 @@ from ...golden.formats import SAMPLE_RATE_HZ, Design
 from ...golden.settings import Settings
 from ...sim.relay import Logs
 from .episodes import Episode, episodes
-from .events import OF_WAVES, TWO_ENDED, Timeline
+from .events import OF_THE_LINK, OF_WAVES, TWO_ENDED, Timeline
 from .locate import waves_log
-from .locate.best import OUTSIDE, Place, locate
+from .locate.best import Place, locate
 from .locate.captures import Capture, captures
 from .locate.sightings import Fronts, Sighting, sighting
 from .result import Evidence, Fault, Result
@@ -21,6 +21,7 @@ WARNINGS = {
     "stuck_channel": "a channel stood still from {:.6f} s, which blocks the elements that need it",
     "fuse_failure": "the voltage failed with no change of current at {:.6f} s, which blocks the zones",
     "standing_differential": "the two ends' currents disagreed with no fault from {:.6f} s; check their polarity",
+    "channel_failure": "one end's current was lost or cut flat at {:.6f} s, which restricts the differentials",
     "overflow": "a word saturated at {:.6f} s; the signals are far outside what the settings describe",
 }
 
@@ -34,8 +35,16 @@ def _shown(settings: Settings, two_ended: bool, has_phasors: bool) -> list[str]:
     elements = [name for name in trip.RULES if name in (*_tripping(settings), "wave_single", "wave_double")]
     # With three poles, each pole's trip would only repeat "trip".
     control = SHOWN if settings.trip.poles == "single" else SHOWN[3:]
-    conditions = [name for name in trip.CONDITIONS if has_phasors or name in (*OF_WAVES, *TWO_ENDED)]
+    conditions = [name for name in trip.CONDITIONS if has_phasors or name in (*OF_WAVES, *OF_THE_LINK)]
     return [*(name for name in conditions if two_ended or name not in TWO_ENDED), *elements, "trip", *control]
+
+
+def _warnings(timeline: Timeline) -> list[str]:
+    firsts_us = {name: timeline.rises_us(name)[0] for name in WARNINGS if timeline.states[name].any()}
+    # A lost current explains the disagreement that follows it, so the polarity is not in doubt.
+    if (time := firsts_us.get("standing_differential")) and timeline.any_between("channel_failure", time, time):
+        del firsts_us["standing_differential"]
+    return [WARNINGS[name].format(time / SAMPLE_RATE_HZ) for name, time in firsts_us.items()]
 
 
 def _unjudged(fronts: Fronts, timeline: Timeline, found: list[Capture], cycle_us: float) -> Fronts:
@@ -86,8 +95,8 @@ def _as_tripped(fault: Fault, timeline: Timeline) -> Fault:
 
 def _no_fault(timeline: Timeline) -> Fault:
     """With the reason, where the relay saw a fault and put it elsewhere."""
-    reasons = {"external_fault": OUTSIDE, "reverse": "the disturbance is behind the relay"}
-    seen = (text for name, text in reasons.items() if name in timeline.states and timeline.states[name].any())
+    places = {"external_fault": "outside the line", "reverse": "behind the relay"}
+    seen = (f"the disturbance is {where}" for name, where in places.items() if timeline.states[name].any())
     return Fault(distance_reason=next(seen, None))
 
 
@@ -121,11 +130,7 @@ def judge(
         described, faults = _no_fault(timeline), []
 
     shown = _shown(settings, remote is not None, has_phasors)
-    warnings = [
-        text.format(timeline.rises_us(name)[0] / SAMPLE_RATE_HZ)
-        for name, text in WARNINGS.items()
-        if has_phasors and timeline.states[name].any()
-    ]
+    warnings = _warnings(timeline) if has_phasors else []
     if local.lost or (remote is not None and remote.lost):
         warnings.append("a log was full, and dropped entries")
     start_us = found[first].start_us if found else None

@@ -18,6 +18,7 @@ REASONS = {
 }
 """Best first, as a rule."""
 OUTSIDE = "the fault is outside the line"
+BEHIND = "the fault is behind the relay"
 BETTER = 2
 """A method goes before its rank where it is this many times as certain."""
 PHASOR_BLUNDER = 0.01
@@ -95,8 +96,8 @@ def weigh(own: dict[str, Reading], witnesses: list[Belief], length_km: float) ->
 
 def locate(settings: Settings, seen: Sighting) -> Place:
     length_km, published = settings.line.length_km, _published(settings, seen)
-    if seen.dismissed:
-        return Place({}, None, None, published, [])
+    if seen.dismissed or seen.behind:
+        return Place({}, None, BEHIND if seen.behind else None, published, [])
     beliefs, outside = _by_phasors(settings, seen)
     # Both ends' phasors hold all that one end's do, so only one of the two is a witness.
     guide = next((belief.doubted(PHASOR_BLUNDER) for belief in beliefs.values()), None)

@@ -8,6 +8,7 @@ from ....golden.settings import Settings
 from ..episodes import Episode
 from . import waves_log
 from .captures import CYCLE_ROWS, Capture
+from .loops import likeliest_type
 from .steady import closes
 from .waves_shape import suits
 
@@ -34,6 +35,7 @@ class Sighting:
     on_line: bool = False
     crowded: bool = False
     closing: tuple[bool, bool] = (False, False)
+    behind: bool = False
     dismissed: bool = False
     """The relay found that it was no fault, so only the published methods, which have no checks, are run."""
 
@@ -73,10 +75,13 @@ def sighting(
 ) -> Sighting:
     cycle_us = SAMPLE_RATE_HZ / settings.line.frequency_hz
     near, far = (capture_of(episode, found, cycle_us) for found in phasors)
+    if episode.element == "reverse_zone":
+        return Sighting(fronts, None, phasors=(near, far), behind=True)
+    fault_type = episode.fault_type or (likeliest_type(near) if near else None)
     return Sighting(
         fronts=fronts,
         front=_front_of(episode, fronts[0], cycle_us),
-        fault_type=episode.fault_type,
+        fault_type=fault_type,
         phasors=(near, far),
         on_line=episode.on_line,
         crowded=episode.follows_us is not None,

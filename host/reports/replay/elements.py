@@ -3,7 +3,8 @@
 import numpy as np
 
 from ....golden.outputs import Link
-from ....golden.trip import RULES
+from ....golden.trip import BACKUP, BESIDE_THE_SCHEME, RULES
+from ...replay.episodes import PICKUPS as TIMING
 from ...replay.played import Played
 from ...replay.spans import Spans
 from ...replay.summary import QUIET_EVENTS, telling_events
@@ -11,7 +12,7 @@ from ..page import COLOURS, Block, Figure, Table
 from .view import GREY, MARGIN, RED, Spec, View
 from .words import meaning, microseconds, ms
 
-PICKUPS = ("disturbance", "wave_front", "forward", "reverse", "wave_currents", "zone2_pickup")
+PICKUPS = ("disturbance", "wave_front", "forward", "reverse", "wave_currents", *TIMING.values())
 MOST_BARS = 400
 MOST_EVENTS = 30
 _ROW_PX = 21
@@ -68,7 +69,7 @@ def _bars(row: int, label: str, spans: Spans, colour: str) -> list[Spec]:
 
 def _time_line(played: Played, view: View) -> Figure:
     evidence = played.result.evidence
-    tripping = evidence.settings.scheme.tripping
+    tripping = (*evidence.settings.scheme.tripping, *BESIDE_THE_SCHEME, *BACKUP)
     rows = []
     for end in played.ends:
         for name in sorted(evidence.shown, key=lambda name: _style(name, tripping)[0]):

@@ -2,7 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+from ....golden.outputs import Link
 from ....golden.settings import Settings
+from ....golden.trip import RULES
 from ....sim.grid import Truth
 from .file import Method
 
@@ -12,7 +14,7 @@ Outcome = Literal[
 """Worst first."""
 
 ZONE_1 = ("fast_zone1", "zone1")
-TWO_ENDED = ("wave_differential", "current_differential", "backup_differential", "permissive", "hybrid", "wave_double")
+TWO_ENDED = tuple(name for name, rule in RULES.items() if Link.healthy in rule.needs)
 REACH_TOLERANCE = 0.05
 
 

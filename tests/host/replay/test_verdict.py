@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 from linerelay import replay
@@ -65,12 +66,60 @@ def test_records_whose_clocks_are_an_hour_apart_are_located_by_both_ends_phasors
 
 
 def test_a_fault_beyond_the_line_is_not_put_on_it():
-    seen = linked(case(36, fault(place="remote_neighbour", distance_km=10), remote__neighbours_km=[60]))
-    assert (seen.result.trip, seen.result.fault_type) == (False, "AG")
-    assert seen.result.warnings == ["both ends' phasors put the fault outside the line"]
-    assert list(seen.result.locations) == ["impedance_single"]
+    result = linked(case(36, fault(place="remote_neighbour", distance_km=10), remote__neighbours_km=[60])).result
+    assert (result.trip, result.fault_type, result.distance_km, result.faults) == (False, None, None, [])
+    assert result.distance_reason == "the disturbance is outside the line"
+    assert "external_fault" in [each.name for each in result.events]
+
+
+@pytest.mark.parametrize(
+    ("element", "settings"),
+    [
+        ("zone2", {"zones__zone2_delay_s": 0.06}),
+        ("zone3", {"zones__zone3_percent": 250, "zones__zone3_delay_s": 0.1}),
+        ("time_overcurrent", {"overcurrent": {"pickup_amps": 1500, "curve": "definite", "time_multiplier": 0.06}}),
+        ("instantaneous_overcurrent", {"overcurrent": {"instantaneous_amps": 1500}}),
+    ],
+)
+def test_a_backup_trip_for_a_fault_beyond_the_line_does_not_put_it_on_the_line(element, settings):
+    beyond = fault(place="remote_neighbour", distance_km=10)
+    changes = {f"settings__{key}": value for key, value in settings.items()}
+    result = linked(case(130, beyond, remote__neighbours_km=[60], **changes)).result
+    assert (result.element, result.inception_s) == (element, pytest.approx(0.046, abs=1e-3))
+    assert result.warnings == ["both ends' phasors put the fault outside the line"]
+    assert list(result.locations) == ["impedance_single"]
     # The far bus's other infeed stretches the last 10 km.
-    assert 110 < seen.result.distance_km < 150
+    assert 110 < result.distance_km < 150
+
+
+def test_a_trip_by_the_reverse_zone_gives_no_distance():
+    zone = {"settings__zones__reverse_percent": 30, "settings__zones__reverse_delay_s": 0.1}
+    result = alone(case(130, fault(place="local_bus", resistance_ohm=1), **zone)).result
+    assert (result.element, result.distance_km) == ("reverse_zone", None)
+    assert result.distance_reason == "the fault is behind the relay"
+
+
+def test_a_current_that_is_lost_at_the_far_end_is_warned_of():
+    scenario = case(120)
+    local, remote = (values.copy() for values in samples(scenario))
+    remote[70_000:, 3] = 0
+    local, remote = (Record.from_arrays(values, 1e6, NOON_NS) for values in (local, remote))
+    result = replay(local, scenario.settings(), remote=remote, engine="fixed")
+    (warning,) = result.warnings
+    assert warning.startswith("one end's current was lost or cut flat at 0.07")
+    assert not result.trip and "standing_differential" in [each.name for each in result.events]
+
+
+def test_a_fault_that_grows_too_softly_to_disturb_is_located_from_phasors_logged_after_the_trip():
+    """By superposition, a blend of the healthy and the faulted state is the same fault through more resistance."""
+    scenario = case(200, fault("BG", 0.1, distance_km=30, resistance_ohm=300), recorder__rate_hz=4800)
+    share = np.clip((np.arange(4800 * 6 // 10) / 4800 - 0.1) / 0.5, 0, 1)[:, None]
+    cycles = [[np.tile(values[first : first + 80], (36, 1)) for first in (160, 1280)] for values in samples(scenario)]
+    local, remote = (Record.from_arrays(old + share * (new - old), 4800, NOON_NS) for old, new in cycles)
+    result = replay(local, scenario.settings(), remote=remote, engine="fixed")
+    assert "disturbance" not in [each.name for each in result.events if each.time_s < result.trip_time_s]
+    assert (result.fault_type, result.distance_method) == ("BG", "impedance_double")
+    assert abs(result.distance_km - 30) < result.distance_uncertainty_km < 30
 
 
 @pytest.mark.parametrize(
