@@ -56,16 +56,6 @@ def stages(
     }
 
 
-def _own_controls(m: Module, name: str, due: Value, running: Value) -> tuple[Signal, Signal]:
-    """A stage's own registers for the strobe and the reset, since one net to the whole core is too slow.
-
-    A strobe is never due while one is high, so the feedback does nothing but keep synthesis from merging the copies.
-    """
-    strobe, stopped = Signal(name=f"{name}_strobe"), Signal(name=f"{name}_stopped", init=1)
-    m.d.sync += [strobe.eq(due & ~strobe), stopped.eq(~running | (stopped & strobe & due))]
-    return strobe, stopped
-
-
 class Core(wiring.Component):
     """Computes `golden.core.Core`. `hdl.ports.core_signature` describes its ports.
 
@@ -84,6 +74,8 @@ class Core(wiring.Component):
         self._design, self._first_count = design, first_count
         self.bank = RegisterBank(design)
         self.stages = stages(design, clocks_per_sample, log_depths)
+        self.due = Signal()
+        """High on the clock before each strobe."""
         super().__init__(core_signature(design))
 
     def elaborate(self, platform: object) -> Module:
@@ -94,11 +86,11 @@ class Core(wiring.Component):
             m.d.sync += sample.eq(self.sample.payload)
         since = Signal(CLOCKS_PER_SAMPLE + 1)
         m.d.sync += since.eq(Cat(self.sample.valid, since))
-        due = since[CLOCKS_PER_SAMPLE - 2]
-        strobe, stopped = _own_controls(m, "core", due, bank.valid)
+        m.d.comb += self.due.eq(since[CLOCKS_PER_SAMPLE - 2])
+        strobe, stopped = self.controls(m, "core")
 
         for name, stage in self.stages.items():
-            its_strobe, its_reset = _own_controls(m, name, due, bank.valid)
+            its_strobe, its_reset = self.controls(m, name)
             m.submodules[name] = ResetInserter(its_reset)(stage)
             m.d.comb += stage.strobe.eq(its_strobe)
             if hasattr(stage, "settings"):
@@ -118,6 +110,16 @@ class Core(wiring.Component):
             sent = Cat(1, symbol.payload) & symbol.valid.replicate(1 + RESULT["symbol"].width)
             m.d.sync += self.result.payload.eq(Cat(logic.trip, logic.pickup, logic.healthy, sent, logic.commands))
         return m
+
+    def controls(self, m: Module, name: str) -> tuple[Signal, Signal]:
+        """A stage's own registers for the strobe and the reset, since one net to the whole core is too slow.
+
+        A strobe is never due while one is high, so the feedback only keeps synthesis from merging the copies.
+        """
+        due, running = self.due, self.bank.valid
+        strobe, stopped = Signal(name=f"{name}_strobe"), Signal(name=f"{name}_stopped", init=1)
+        m.d.sync += [strobe.eq(due & ~strobe), stopped.eq(~running | (stopped & strobe & due))]
+        return strobe, stopped
 
     def _join(self, m: Module, sample: Any, strobe: Value, stopped: Value) -> None:
         stages = self.stages

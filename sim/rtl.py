@@ -93,22 +93,34 @@ class Simulation:
         return results, logs, lost
 
 
-def core_verilog(
-    design: Design, mark_ports: bool = False, clocks_per_sample: int = CLOCKS_PER_SAMPLE, flat: bool = False
-) -> str:
+def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> str:
     """From the cache, unless `golden`, `hdl` or the design have changed."""
-    if not design.rounds:
-        raise InputError("gateware cannot be built from a design that does not round; use the float engine")
 
     def make() -> Any:
         from ..hdl.core import Core
 
         return Core(design, clocks_per_sample=clocks_per_sample)
 
+    return cached_verilog(make, _sources(design), (design, clocks_per_sample), mark_ports)
+
+
+def engine_verilog(design: Design) -> str:
+    """`rtl_core.EngineCore`, flat."""
+
+    def make() -> Any:
+        from .rtl_core import EngineCore
+
+        return EngineCore(design)
+
+    return cached_verilog(make, [*_sources(design), _HERE.with_name("rtl_core.py")], design, flat=True)
+
+
+def _sources(design: Design) -> list[Path]:
     from .. import hdl
 
-    sources = Path(formats.__file__).parent, Path(hdl.__file__).parent
-    return cached_verilog(make, sources, (design, clocks_per_sample), mark_ports, flat)
+    if not design.rounds:
+        raise InputError("gateware cannot be built from a design that does not round; use the float engine")
+    return [Path(formats.__file__).parent, Path(hdl.__file__).parent]
 
 
 @cache
@@ -116,7 +128,7 @@ def _core_library(design: Design, trace: bool) -> ctypes.CDLL:
     try:
         # Before the Verilog, which takes a while to write.
         find_verilator()
-        return compile_core(core_verilog(design, trace, flat=not trace), trace)
+        return compile_core(core_verilog(design, trace) if trace else engine_verilog(design), trace)
     except ToolError as error:
         raise ToolError(f"{error}\nOr use `--engine fixed`, which gives the same result with no simulator.") from error
 

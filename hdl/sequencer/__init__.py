@@ -4,7 +4,7 @@
 """
 
 from .datapaths import Datapaths
-from .folding import Folding, fold, least_latency
+from .folding import Folding, clocks_for_one_datapath, fold, least_latency
 from .program_stage import ProgramStage
 
-__all__ = ["Datapaths", "Folding", "ProgramStage", "fold", "least_latency"]
+__all__ = ["Datapaths", "Folding", "ProgramStage", "clocks_for_one_datapath", "fold", "least_latency"]

@@ -53,8 +53,11 @@ class Datapaths(wiring.Component):
             ]
         self._parameters(m, sequencers)
         m.d.sync += self.upset.eq(Cat(sequencer.upset for sequencer in sequencers).any())
+        turning, lately = Cat(ports.turns for ports in work.values()).any(), Signal(OUTPUT_CLOCKS - 2)
+        m.d.sync += lately.eq(Cat(turning, lately))
+        stirs = turning | lately.any() | Cat(each.spills for each in sequencers).any()
         for job, ports in work.items():
-            overflow = self._overflow(m, job, ports, sequencers)
+            overflow = self._overflow(m, job, ports, sequencers, stirs)
             words = (outputs[job, name] for name in job.equations.outputs)
             m.d.comb += [ports.phase.eq(phase), ports.outputs.eq(Cat(*words, overflow))]
         return m
@@ -98,7 +101,7 @@ class Datapaths(wiring.Component):
                 sequencer.odd.eq(odd),
             ]
 
-    def _overflow(self, m: Module, job: Job, ports: Any, sequencers: list[Sequencer]) -> Value:
+    def _overflow(self, m: Module, job: Job, ports: Any, sequencers: list[Sequencer], stirs: Value) -> Value:
         """Each run under way has a flag. They move up when the steps of the next tick reach the pipelines' ends."""
         name = job.program.name
         spilled, moving = Signal(job.overlap, name=f"{name}_spilled"), Signal(OUTPUT_CLOCKS - 2, name=f"{name}_moving")
@@ -111,5 +114,6 @@ class Datapaths(wiring.Component):
             ).any()
             for ago in range(job.overlap)
         )
-        m.d.sync += [moving.eq(Cat(turns, moving)), spilled.eq(Mux(moving[-1], spilled << 1, spilled) | spills)]
+        with m.If(stirs):
+            m.d.sync += [moving.eq(Cat(turns, moving)), spilled.eq(Mux(moving[-1], spilled << 1, spilled) | spills)]
         return Mux(turns | moving.any(), spilled[-2], spilled[-1]) if job.overlap > 1 else spilled

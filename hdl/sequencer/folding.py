@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+from ...golden.decimator import TICK_SAMPLES
 from ...golden.errors import InputError
 from ...golden.formats import CLOCKS_PER_SAMPLE, Design, check_clocks
 from ...golden.program import Program
@@ -119,6 +120,18 @@ def least_latency(job: Job) -> int:
         f"{job.program.name} fits no latency at {job.clocks_per_sample} clocks a sample: shorten its longest chain of"
         " steps. One from a state or a history to its next value, or to the scale of an input, must fit in a tick"
     )
+
+
+def clocks_for_one_datapath(programs: Sequence[Program], design: Design) -> int:
+    """About the fewest clocks a sample with which one datapath carries all the programs."""
+    steps = sum(
+        len(job.equations.steps) / (TICK_SAMPLES if job.every_tick else job.latency - 1)
+        for job in jobs(programs, design, CLOCKS_PER_SAMPLE)
+    )
+    clocks = max(round(steps * 1.04), CLOCKS_PER_SAMPLE)
+    while len(fold(programs, design, clocks).frames) > 1:
+        clocks += clocks // 16 + 1
+    return clocks
 
 
 @cache

@@ -56,7 +56,7 @@ class Sequencer(Elaboratable):
         ]
         self._operands(m, step, datapath)
         narrowed, clipped = self._narrowed(m, step, datapath.result)
-        with m.If(step["live"][7]), m.Switch(step["output"][7]):
+        with m.If(step["live"][7] & step["output"][7].any()), m.Switch(step["output"][7]):
             for number, (job, name) in enumerate(self.code.outputs, 1):
                 with m.Case(number):
                     m.d.sync += self._outputs[job, name].eq(narrowed[job.equations.outputs[name][1].shift :])
@@ -67,6 +67,7 @@ class Sequencer(Elaboratable):
             m.submodules.histories = histories = Histories(self.code.rings, self.code.accesses, len(narrowed))
             m.d.comb += [
                 histories.turns.eq(delays(m, self.turns, 3, "turns")[-1]),
+                histories.uses.eq(step["op"][0].matches(Op.LOAD, Op.STORE)),
                 histories.access.eq(step["a"][0]),
                 histories.ago.eq(datapath.c[FRACTION_BITS:]),
                 datapath.loaded.eq(histories.loaded),
@@ -103,7 +104,8 @@ class Sequencer(Elaboratable):
                 m.d.comb += sent.addr.eq(step[name][0])
                 word = Mux(step[f"{name}_sent"][1], sent.data, word)
             if name == "a" and code.inputs:
-                given = registered(m, pick(step["a"][0], [self._input(*each) for each in code.inputs]), "given")
+                with m.If(step["op"][0] == Op.READ):
+                    given = registered(m, pick(step["a"][0], [self._input(*each) for each in code.inputs]), "given")
                 word = Mux(registered(m, step["op"][0] == Op.READ, "reads"), given, word)
             m.d.comb += getattr(datapath, name).eq(registered(m, word[:WORD_BITS], f"operand_{name}"))
 

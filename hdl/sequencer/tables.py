@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth import Array, Const, Module, Shape, Value
-
-from ..stage import registered
+from amaranth import Array, Cat, Const, Module, Shape, Signal, Value
 
 
 def pick(index: Value, choices: Sequence[Value | int]) -> Value:
@@ -19,8 +17,8 @@ def pick(index: Value, choices: Sequence[Value | int]) -> Value:
 
 
 def delays(m: Module, value: Value, clocks: int, name: str) -> list[Value]:
-    """The value now, and from one to `clocks` clocks ago."""
-    line = [value]
-    for clock in range(1, clocks + 1):
-        line.append(registered(m, line[-1], f"{name}{clock}"))
-    return line
+    """An unsigned value now, and from one to `clocks` clocks ago."""
+    bits = len(value)
+    line = Signal(bits * clocks, name=f"{name}_line", reset_less=True)
+    m.d.sync += line.eq(Cat(value, line))
+    return [value, *(line[clock * bits : (clock + 1) * bits] for clock in range(clocks))]

@@ -23,7 +23,7 @@ def to_verilog(component: Any, name: str = "top", mark_ports: bool = False, flat
 
     The `ready` of a stream that is always ready is left out. Amaranth keeps no submodule's ports as such, so
     `mark_ports` puts an attribute on the wires that carry those of the component and of its submodules.
-    `flat` text is for simulation, and has neither submodules nor inner names.
+    `flat` text is for simulation, and has neither submodules nor inner names. It obeys the component's `burst`.
     """
     from amaranth import Const, Fragment, Value
     from amaranth.back import verilog
@@ -44,7 +44,7 @@ def to_verilog(component: Any, name: str = "top", mark_ports: bool = False, flat
     if flat:
         from .flat import flat_module
 
-        return flat_module(build_netlist(fragment, ports, name=name), name)
+        return flat_module(build_netlist(fragment, ports, name=name), name, getattr(component, "burst", None))
     if mark_ports:
         _mark_ports([part for part, *_ in fragment.subfragments], "inner")
         _mark_ports([fragment], "outer")

@@ -35,7 +35,7 @@ class Adder(wiring.Component):
             m.d.sync += total.eq(total + held)
         m.d.comb += [self.result.valid.eq(valid[-1]), self.result.payload.eq(total), self.lost.eq(total)]
         for bit, name in enumerate(LOGS):
-            m.submodules[name] = log = Log(4)
+            m.submodules[name] = log = Log(5)
             m.d.comb += [log.strobe.eq(valid[-2]), log.entry.valid.eq(held[bit]), log.entry.payload.eq(held)]
             wiring.connect(m, log.entries, wiring.flipped(getattr(self, name)))
         return m

@@ -138,10 +138,10 @@ def take_logs(client: Client) -> BoardLogs:
 def virtual_board(settings: Settings | str | Path | None = None) -> "VirtualBoard":
     """Start a simulated board. Use it in a `with` block, and give its `device` as a port."""
     from ....sim.board.virtual import VirtualBoard, compile_board
-    from ....sim.rtl import core_verilog
+    from ....sim.rtl import engine_verilog
 
     writes = () if settings is None else settings_writes(Design(), settings, 0)
-    board = VirtualBoard(compile_board(core_verilog(Design(), flat=True), map_id(Design())))
+    board = VirtualBoard(compile_board(engine_verilog(Design()), map_id(Design())))
     if writes:
         with closing(Client(board.device)) as client:
             client.load(writes)

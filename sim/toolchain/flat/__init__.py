@@ -4,6 +4,6 @@ It has the registers and the ports of `to_verilog`'s text, and the same value at
 works out all of that text's logic on every clock. Here logic lies inside the conditions that need it.
 """
 
-from .module import flat_module
+from .module import Burst, flat_module
 
-__all__ = ["flat_module"]
+__all__ = ["Burst", "flat_module"]

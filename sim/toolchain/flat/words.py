@@ -1,7 +1,7 @@
 """A netlist's state, cut into words that fit a processor's, and what each is given on a clock."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ class Word:
 
     name: str
     nets: range
-    module: int = 0
+    module: int = -1
     init: int = 0
     assignments: list[Assignment] = field(default_factory=list)
 
@@ -47,18 +47,41 @@ class Words:
         self.inputs = [Word(name, range(at, at + bits)) for name, (at, bits) in netlist.top.ports_i.items()]
         self.registers: list[Word] = []
         self._wires: dict[int, int] = {}
+        self._twins: dict[int, int] = {}
+        self._shapes: dict[Hashable, int] = {}
         fields = {each.value[0] for named in netlist.signal_fields.values() for each in named.values() if each.value}
         for index, cell in enumerate(self.cells):
             if isinstance(cell, nir.AssignmentList) and all(each.cond == 1 for each in cell.assignments):
                 for start, value in [(0, cell.default), *((each.start, each.value) for each in cell.assignments)]:
                     self._wires.update(enumerate(value, (index << 16) + start))
-            elif isinstance(cell, nir.SyncReadPort):
-                self.registers.append(Word(f"r{index}", range(index << 16, (index << 16) + cell.width)))
+        for index, cell in enumerate(self.cells):
+            if isinstance(cell, nir.SyncReadPort):
+                nets = range(index << 16, (index << 16) + cell.width)
+                self.registers.append(Word(f"r{index}", nets, cell.module_idx))
             elif isinstance(cell, nir.FlipFlop):
                 self.registers += self._cut(index, fields)
         self._words = {net: word for word in (*self.inputs, *self.registers) for net in word.nets}
         self._reads: dict[int, set[Word]] = {}
         self.uses: Counter[int] = Counter()
+
+    def same(self, net: int) -> int:
+        """Amaranth makes a cell each time that an expression is used. Of those that are alike, one stands for all."""
+        while net in self._wires:
+            net = self._wires[net]
+        index = net >> 16
+        if index not in self._twins:
+            self._twins[index] = index
+            match cell := self.cells[index]:
+                case nir.Operator():
+                    shape: Hashable = cell.operator, *(tuple(map(self.same, nets)) for nets in cell.inputs)
+                case nir.Matches():
+                    shape = cell.patterns, tuple(map(self.same, cell.value))
+                case nir.PriorityMatch():
+                    shape = self.same(cell.en), tuple(map(self.same, cell.inputs))
+                case _:
+                    shape = index
+            self._twins[index] = self._shapes.setdefault(shape, index)
+        return self._twins[index] << 16 | net & 0xFFFF
 
     def _cut(self, index: int, fields: set[int]) -> Iterator[Word]:
         cell, first = self.cells[index], index << 16
@@ -68,8 +91,7 @@ class Words:
             given = self.assignments(maker)
         else:
             given = [Assignment((), 0, cell.data)]
-        if list(given[0].value) == list(range(first, first + bits)) and given[1:]:
-            del given[0]
+        keeps = list(given[0].value) == list(range(first, first + bits))
         edges = [bit for bit in range(bits) if not bit or (bits > MACHINE_BITS and first + bit in fields)]
         edges = [bit for start, stop in pairwise([*edges, bits]) for bit in range(start, stop, MACHINE_BITS)]
         for start, stop in pairwise([*edges, bits]):
@@ -79,7 +101,18 @@ class Words:
                 for path, at, value in given
                 if at < stop and start < at + len(value)
             ]
-            yield Word(f"r{index}_{start}", nets, cell.module_idx, init, own or [Assignment((), 0, nets)])
+            word = Word(f"r{index}_{start}", nets, cell.module_idx, init, own[1:])
+            if not (keeps and self.gates(word)):
+                word.assignments = own
+            yield word
+
+    def gates(self, word: Word, depth: int = 1) -> tuple[int, ...]:
+        """Tests, at most so deep, of which one holds whenever the word is assigned. Empty, if there are no such."""
+        gates = set()
+        for each in word.assignments:
+            tests = [self.same(self.cells[cell].inputs[branch]) for cell, branch in each.path[:depth]]
+            gates.add(next((test for test in reversed(tests) if test != 1), 1))
+        return () if 1 in gates else tuple(sorted(gates))
 
     def assignments(self, index: int) -> list[Assignment]:
         """Those of an `AssignmentList`, its default first."""
@@ -92,14 +125,13 @@ class Words:
         ]
 
     def _path(self, net: int) -> tuple[tuple[int, int], ...]:
+        net = self.same(net)
         return () if net == 1 else (*self._path(self.cells[net >> 16].en), (net >> 16, net & 0xFFFF))
 
     def runs(self, nets: Nets) -> list[Run]:
         """The lowest first."""
         found: list[Run] = []
-        for net in nets:
-            while net in self._wires:
-                net = self._wires[net]
+        for net in map(self.same, nets):
             word = self._words.get(net)
             source, bit = (word, net - word.nets.start) if word else (net >> 16 or None, net & 0xFFFF)
             last = found[-1] if found and found[-1].source == source else None
@@ -113,7 +145,15 @@ class Words:
                 found.append(Run(source, bit, 1, 1))
         return found
 
-    def operands(self, assignments: Iterable[Assignment]) -> list[Nets]:
+    def operands_of(self, word: Word) -> list[Nets]:
+        if word.assignments:
+            return self._operands(word.assignments)
+        port = self.cells[word.nets.start >> 16]
+        stores = (self.cells[index] for index in port.transparent_for)
+        held = [[port.en], word.nets] * (port.en != 1)
+        return [port.addr, *held, *(nets for store in stores for nets in (store.addr, store.data, store.en[:1]))]
+
+    def _operands(self, assignments: Iterable[Assignment]) -> list[Nets]:
         listed = list(assignments)
         branches = dict(sorted({step for each in listed for step in each.path}))
         return [*(each.value for each in listed), *(self.cells[at].inputs[: last + 1] for at, last in branches.items())]
@@ -140,7 +180,7 @@ class Words:
             case nir.Matches():
                 return [cell.value] * len(cell.patterns)
             case nir.AssignmentList():
-                return self.operands(self.assignments(index))
+                return self._operands(self.assignments(index))
             case nir.AsyncReadPort():
                 # A memory may change on any clock, as an input may.
                 return cell.addr, *(word.nets for word in self.inputs)

@@ -17,7 +17,7 @@ from linerelay.host.studies.simulate import simulate as simulate_to_files
 from linerelay.sim import scenarios
 from linerelay.sim.board.virtual import VirtualBoard, compile_board
 from linerelay.sim.grid import override, simulate
-from linerelay.sim.rtl import core_verilog
+from linerelay.sim.rtl import engine_verilog
 from tests import double
 
 SCENARIO = override(scenarios.load("example"), {"events.0.at_s": 0.033, "duration_s": 0.04})
@@ -26,7 +26,7 @@ LINERELAY = Path(sys.executable).with_name("linerelay")
 
 @pytest.fixture(scope="module")
 def library():
-    return compile_board(core_verilog(Design(), flat=True), map_id(Design()))
+    return compile_board(engine_verilog(Design()), map_id(Design()))
 
 
 def test_a_replay_through_a_noisy_port_equals_the_simulation_and_is_recorded(library, tmp_path):
