@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..golden.board.protocol import REQUEST_BYTES
 from ..golden.board.recording import Recording
 from ..golden.ports import LOG_DEPTHS
 
@@ -34,4 +35,5 @@ class Board:
     """Resources, named as `lights` are, that must not float."""
     recording: Recording = field(default_factory=Recording)
     log_depths: Mapping[str, int] = field(default_factory=LOG_DEPTHS.copy)
-    """With `recording`, what the kit's block RAM has room for."""
+    request_bytes: int = REQUEST_BYTES
+    """With `recording` and `log_depths`, what the kit's block RAM has room for."""

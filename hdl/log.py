@@ -1,4 +1,4 @@
-"""A queue of log entries in block RAM, which keeps the latest fault."""
+"""A queue of log entries, which keeps the latest fault."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
@@ -6,8 +6,9 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..golden.ports import ENTRY_BITS
-from .stage import tick
+from .stage import IN_LUTS, tick
 
+_MOST_IN_LUTS = 64
 HOLD_STEP_BITS = 12
 """A step is 4 ms: time for every log to begin its record of a fault, and less than any breaker needs to open."""
 HOLD_STEPS = 32
@@ -38,7 +39,8 @@ class Log(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         size, entries = self._depth - 1, self.entries
-        m.submodules.memory = memory = Memory(shape=self._bits, depth=size, init=[], attrs={"no_rw_check": 1})
+        attrs = {"no_rw_check": 1, **(IN_LUTS if size <= _MOST_IN_LUTS else {})}
+        m.submodules.memory = memory = Memory(shape=self._bits, depth=size, init=[], attrs=attrs)
         write, read = memory.write_port(), memory.read_port()
         stored = Signal(range(size + 1))
         latest = Signal.like(stored)  # How many entries the latest record has.

@@ -20,6 +20,10 @@ from ..golden.stage import Field
 WRITE = stream.Signature(data.StructLayout({"address": ADDRESS_BITS, "data": DATA_BITS}), always_ready=True)
 
 
+IN_LUTS = {"ram_style": "distributed"}
+"""For a small memory, which would waste most of a block RAM."""
+
+
 def tick(shape: ShapeLike) -> wiring.Signature:
     """The port of a golden `Ticks`: `payload` counts at each strobe that finds `valid` high."""
     return wiring.Signature({"valid": Out(1), "payload": Out(shape)})

@@ -1,7 +1,10 @@
 """Radiona ULX3S, board version 2.0 or later. Of these pins only GP14 is shared, with its own converter."""
 
+from dataclasses import replace
+
 from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_45F_Platform, ULX3S_85F_Platform
 
+from ...golden.board.protocol import LEAST_REQUEST_BYTES
 from ...golden.board.recording import LONG_RECORDING, Recording
 from ..board import Board
 
@@ -22,12 +25,18 @@ BOARDS = {
         heartbeat="gpio_0:10-",
         # While this is low, the kit's ESP32 may take over the FPGA's programming port and restart it.
         held_high=(("esp32", 0, "gpio0"),),
-        recording=Recording() if platform is ULX3S_25F_Platform else LONG_RECORDING,
+        recording=LONG_RECORDING,
     )
     for name, platform in {
         "ulx3s": ULX3S_85F_Platform,
         "ulx3s-85f": ULX3S_85F_Platform,
         "ulx3s-45f": ULX3S_45F_Platform,
-        "ulx3s-25f": ULX3S_25F_Platform,
     }.items()
 }
+BOARDS["ulx3s-25f"] = replace(
+    BOARDS["ulx3s"],
+    platform=ULX3S_25F_Platform,
+    recording=Recording(rows=96),
+    log_depths={"events": 65, "fronts": 513, "phasors": 513},
+    request_bytes=LEAST_REQUEST_BYTES,
+)

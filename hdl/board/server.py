@@ -10,6 +10,7 @@ from ...golden.board.protocol import (
     ENTRY_PIECES,
     LOST_SHIFT,
     PIECE_BITS,
+    REQUEST_BYTES,
     WRITE_BYTES,
     Command,
     Identity,
@@ -42,8 +43,10 @@ class Server(wiring.Component):
     upset: the kept settings have changed by themselves.
     """
 
-    def __init__(self, design: Design, identity: Identity, power_up: Writes, pace: int) -> None:
-        self._pace = pace
+    def __init__(
+        self, design: Design, identity: Identity, power_up: Writes, pace: int, request_bytes: int = REQUEST_BYTES
+    ) -> None:
+        self._pace, self._request_bytes = pace, request_bytes
         self._design, self._identity, self._power_up = design, identity, power_up
         super().__init__(
             {
@@ -68,7 +71,7 @@ class Server(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.deframer = deframer = Deframer()
-        m.submodules.store = store = Store(sample_bytes(self._design), self._power_up)
+        m.submodules.store = store = Store(sample_bytes(self._design), self._power_up, self._request_bytes)
         m.submodules.outbox = outbox = Outbox()
         m.submodules.framer = framer = Framer()
         wiring.connect(m, wiring.flipped(self.received), deframer.line)

@@ -6,7 +6,7 @@ from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden.board.protocol import BAUD, Identity, Writes
+from ...golden.board.protocol import BAUD, REQUEST_BYTES, Identity, Writes
 from ...golden.board.recording import POLES, Recording
 from ...golden.errors import InputError
 from ...golden.formats import CLOCKS_PER_SAMPLE, Design
@@ -39,6 +39,7 @@ class Options:
     debounce_us: int = 1_000
     external_reference: bool = False
     recording: Recording = field(default_factory=Recording)
+    request_bytes: int = REQUEST_BYTES
 
     def __post_init__(self) -> None:
         if self.adc not in CONVERTERS:
@@ -84,7 +85,8 @@ class Shell(wiring.Component):
         m.submodules.core = DomainRenamer("unreset")(core)
         m.submodules.interlock = interlock = Interlock(DESIGN)
         pace = getattr(core, "clocks_per_sample", CLOCKS_PER_SAMPLE)
-        m.submodules.server = server = Server(DESIGN, self._identity, self.options.power_up, pace)
+        server = Server(DESIGN, self._identity, self.options.power_up, pace, self.options.request_bytes)
+        m.submodules.server = server
         m.submodules.debouncer = button = Button(self.options.debounce_us)
         m.submodules.supervisor = supervisor = Supervisor(self.options.clock_mhz, self.options.recording)
         wiring.connect(m, interlock.core_sample, core.sample)

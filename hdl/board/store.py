@@ -6,6 +6,7 @@ from amaranth.lib.memory import Memory, ReadPort, WritePort
 from amaranth.lib.wiring import In, Out
 
 from ...golden.board.protocol import HEADER_BYTES, REQUEST_BYTES, WRITE_BYTES, Command, Writes, request, write_records
+from ...golden.errors import InputError
 from ..stage import registered
 from .framing import BYTES, VERDICT
 from .memory_check import MemoryCheck
@@ -24,9 +25,11 @@ class Store(wiring.Component):
     upset: the kept settings have changed since they were kept.
     """
 
-    def __init__(self, sample_bytes: int, power_up: Writes) -> None:
-        self._sample_bytes = sample_bytes
+    def __init__(self, sample_bytes: int, power_up: Writes, bank_bytes: int = REQUEST_BYTES) -> None:
+        self._sample_bytes, self._bank_bytes = sample_bytes, bank_bytes
         self._power_up = request(0, Command.LOAD, write_records(power_up))
+        if len(self._power_up) > bank_bytes:
+            raise InputError(f"the settings take {len(self._power_up)} bytes, and this board holds {bank_bytes}")
         record = data.StructLayout({"bits": 8 * max(sample_bytes, WRITE_BYTES), "first": 1, "last": 1})
         super().__init__(
             {
@@ -50,7 +53,7 @@ class Store(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         # The count of writes is in the memory too, so that power-up settings change no logic, and hence no timing.
-        m.submodules.memory = memory = Memory(shape=8, depth=2 * REQUEST_BYTES, init=self._power_up)
+        m.submodules.memory = memory = Memory(shape=8, depth=2 * self._bank_bytes, init=self._power_up)
         # A reset leaves the memory as it is, so it must not forget which bank is which.
         kept_bank = Signal(reset_less=True)
         with m.If(self.keep):
@@ -64,7 +67,7 @@ class Store(wiring.Component):
 
     def _receive(self, m: Module, port: WritePort, bank: Signal) -> None:
         # Records go after those that are staged, so a spoilt frame cannot harm them.
-        position, count = Signal(range(REQUEST_BYTES + 1)), Signal(range(REQUEST_BYTES // WRITE_BYTES + 1))
+        position, count = Signal(range(self._bank_bytes + 1)), Signal(range(self._bank_bytes // WRITE_BYTES + 1))
         staged_position, staged_count = Signal.like(position, init=HEADER_BYTES), Signal.like(count)
         with m.If(self.accept):
             staging = self.command == Command.STAGE
@@ -102,7 +105,7 @@ class Store(wiring.Component):
     def _play(self, m: Module, port: ReadPort, kept_bank: Signal) -> None:
         """A record shorter than `bits` stands in its top bytes."""
         record = self.records.payload
-        cursor, bank = Signal(range(REQUEST_BYTES)), Signal()
+        cursor, bank = Signal(range(self._bank_bytes)), Signal()
         size, wanted = (Signal(range(len(record.bits) // 8 + 1), name=name) for name in ("record_size", "wanted"))
         remaining, in_header, landing = Signal(16), Signal(), Signal()
         m.submodules.check = check = MemoryCheck(len(cursor))

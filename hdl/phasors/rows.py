@@ -12,7 +12,7 @@ from ...golden.phasors.rows import LATENCY, fraction_bits, input_fields, output_
 from ...golden.phasors.sampler import NAMES
 from ...golden.settings.phasors import ROW_TAPS
 from ..arithmetic import fits, saturate
-from ..stage import WRITE, layout, registered, tick
+from ..stage import IN_LUTS, WRITE, layout, registered, tick
 from ..timing import answer_after, page_write
 
 RING_BITS = 6
@@ -77,16 +77,22 @@ class RowEngine(wiring.Component):
 
         width = design.coefficient_bits
         init = [(low := int(given) % (1 << width)) | low.bit_count() % 2 << width for given in self._taps]
-        m.submodules.rows = rows = Memory(shape=width + 1, depth=4 * ROW_TAPS, init=init)
-        write = rows.write_port()
         loads, offset, word = page_write(m, self.write, page(design))
-        m.d.comb += [write.en.eq(loads), write.addr.eq(offset), write.data.eq(Cat(word[:width], word[:width].xor()))]
+        of_current = offset >= 2 * ROW_TAPS
+        within = Mux(of_current, offset - 2 * ROW_TAPS, offset)[: len(offset)]
+        imaginary = within >= ROW_TAPS
+        place = Mux(of_current == imaginary, within, within + Mux(of_current, ROW_TAPS, -ROW_TAPS))
+        place, kept_word = registered(m, place, "place"), registered(m, Cat(word[:width], word[:width].xor()), "tap")
 
         first, complete = _later(m, tap == 0, 4, "first"), _later(m, running & last, 5, "complete")
         results, clipped = [], []
         for part in range(2):
-            read = rows.read_port()
-            address = tap + Mux(channel < 3, part * ROW_TAPS, (part + 2) * ROW_TAPS)
+            own = [given for at, given in enumerate(init) if at // ROW_TAPS % 2 == part]
+            m.submodules[f"rows{part}"] = rows = Memory(shape=width + 1, depth=2 * ROW_TAPS, init=own, attrs=IN_LUTS)
+            write, read = rows.write_port(), rows.read_port()
+            m.d.comb += write.en.eq(registered(m, loads & (imaginary == part), f"loads{part}"))
+            m.d.comb += [write.addr.eq(place), write.data.eq(kept_word)]
+            address = tap + Mux(channel < 3, 0, ROW_TAPS)
             m.d.comb += read.addr.eq(registered(m, address, f"row_address{part}"))
             kept = registered(m, read.data, f"coefficient{part}")
             with m.If(running & kept.xor()):

@@ -9,7 +9,7 @@ from ..stage import registered
 from .microcode import FIRST_CONTEXT, IDLE, Microcode
 from .tables import delays
 
-FIELDS = ("op", "a", "b", "c", "result", "a_sent", "b_sent", "c_sent", "output", "source", "received")
+FIELDS = ("op", "a", "b", "c", "result", "a_sent", "b_sent", "c_sent", "source", "received")
 
 
 class Fetch(wiring.Component):

@@ -57,9 +57,10 @@ def _grants(job: Job, steps: int, frames: list[Frame]) -> Iterator[int]:
         taken |= frame.issues | frame.inbox
     free = [clock for clock in range(job.frame) if not taken >> clock & 1]
     count = steps * job.frame // (job.window * len(frames)) + 1
+    more = count // 48 + 1
     while count < len(free):
         yield sum(1 << free[index * len(free) // count] for index in range(count))
-        count += count // 12 + 1
+        count, more = count + more, min(2 * more, count // 12 + 1)
     yield sum(1 << clock for clock in free)
 
 

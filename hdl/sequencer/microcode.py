@@ -25,7 +25,7 @@ class Microcode:
     A context is a program, and how many ticks ago the run started. `owners` says whose each clock of the frame is.
     `instructions` begins with one for each clock of the programs that run on every tick. Each other program has a
     stream there, whose last instruction is an idle one to rest on.
-    An instruction names one of `inputs` or `accesses` in its field `a`. It counts `outputs` and `sources` from 1.
+    An instruction names one of `inputs` or `accesses` in its field `a`. It counts `sources` from 1.
     """
 
     places: Words
@@ -63,14 +63,13 @@ def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None
         made["a"] = _number(code.inputs, (job, list(job.equations.inputs)[task.port]))
     if access is not None:
         made["a"] = access
-    if task.output:
-        made["output"] = _number(code.outputs, (job, task.output)) + 1
     return made
 
 
 def _assemble(folding: Folding, number: int) -> Microcode:
     rings, accesses = lay_out(folding, number)
     code = Microcode(Words(folding, number), rings, list(dict.fromkeys(accesses.values())))
+    code.outputs = [(job, folding.schedules[job].tasks[index].output or "") for job, index in code.places.outputs]
     frame = folding.jobs[0].frame
     code.owners = [IDLE] * frame
     # An idle instruction compares, which cannot overflow.

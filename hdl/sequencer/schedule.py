@@ -76,8 +76,12 @@ class Schedule:
     def _relay(self, index: int, earliest: int, receiver: int) -> int:
         """A copy of a result that would be overwritten before its use, or that found the inbox busy."""
         home, made = self.datapath[index], self.clock[index]
-        clock = self._free(home, max(earliest, made + RESULT_CLOCKS), {receiver})
-        if clock is None or clock > min(made + self._period, max(task.deadline for task in self.tasks)):
+        latest = min(made + self._period, max(task.deadline for task in self.tasks))
+        for wish in earliest, 0:
+            clock = self._free(home, max(wish, made + RESULT_CLOCKS), {receiver})
+            if clock is not None and clock <= latest:
+                break
+        else:
             raise _NoRoomError
         self.tasks.append(copy_of(Operand(Kind.RESULT, index)))
         self._relays[index] = len(self.tasks) - 1

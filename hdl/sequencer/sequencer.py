@@ -45,9 +45,13 @@ class Sequencer(Elaboratable):
         m = Module()
         m.submodules.fetch = fetch = self.fetch
         m.submodules.datapath = datapath = Datapath()
-        clocks = {"op": 6, "result": 6, "output": 7, "source": 6, "received": 7, "a_sent": 1, "b_sent": 1, "c_sent": 1}
+        clocks = {"op": 6, "a": 1, "result": 6, "source": 6, "received": 7, "a_sent": 1, "b_sent": 1, "c_sent": 1}
         step = {name: delays(m, fetch.instruction[name], clocks.get(name, 0) + 1, name)[1:] for name in FIELDS}
         step |= {name: delays(m, getattr(fetch, name), 8, name)[1:] for name in ("owner", "issued", "live")}
+        number = step["result"][0] - self.code.places.first_output + 1
+        is_output = (number > 0) & (number <= len(self.code.outputs))
+        output = Mux(is_output, number[: len(self.code.outputs).bit_length()], 0)
+        step["output"] = delays(m, output, 7, "output")
         decoded = pick(step["op"][1], [CONTROL.const(control(op)).as_bits() for op in Op])
         m.d.comb += [
             datapath.control.eq(registered(m, decoded, "control")),
@@ -132,11 +136,11 @@ class Sequencer(Elaboratable):
         written = [None, *(job.equations.outputs[name][1] for job, name in code.outputs)]
         stored = [access.form for access in code.accesses]
         forms = list(dict.fromkeys(map(_limits, [*written, *stored])))
-        number = pick(step["output"][0], [forms.index(_limits(form)) for form in written])
+        number = pick(step["output"][1], [forms.index(_limits(form)) for form in written])
         if stored:
-            kept = pick(step["a"][0], [forms.index(_limits(form)) for form in stored])
-            number = Mux(step["op"][0] == Op.STORE, kept, number)
-        form = delays(m, number, 7, "form")
+            kept = pick(step["a"][1], [forms.index(_limits(form)) for form in stored])
+            number = Mux(step["op"][1] == Op.STORE, kept, number)
+        form = [number, *delays(m, number, 5, "form")]
         half = registered(m, pick(form[5], [half for half, _, _ in forms]), "half")
         rounded = registered(m, result + half, "rounded")
         bits = max(len(rounded), *(most.bit_length() + 1 for _, _, most in forms))

@@ -113,7 +113,10 @@ def _hold_outputs(tasks: list[Task], release: int) -> None:
 
 
 def tasks_of(job: Job) -> tuple[list[Task], list[int]]:
-    """The tasks, and an order in which each follows all that it waits for, the most urgent first."""
+    """The tasks, and an order in which each follows all that it waits for.
+
+    The most urgent come first. With time to spare they come as they were written, which keeps fewer words alive.
+    """
     tasks = _recorded(job.equations)
     _keep_states(tasks)
     if job.overlap > 1:
@@ -126,4 +129,10 @@ def tasks_of(job: Job) -> tuple[list[Task], list[int]]:
     for index in reversed(order):
         for earlier, clocks in tasks[index].waits().items():
             tasks[earlier].deadline = min(tasks[earlier].deadline, tasks[index].deadline - max(clocks, 1))
-    return tasks, sorted(range(len(tasks)), key=lambda index: tasks[index].deadline)
+    ranks = [task.deadline for task in tasks]
+    if min(ranks) > job.window // 2 and not job.every_tick:
+        ranks = list(range(len(tasks)))
+        for index in reversed(order):
+            for earlier in tasks[index].waits():
+                ranks[earlier] = min(ranks[earlier], ranks[index] - 1)
+    return tasks, sorted(range(len(tasks)), key=ranks.__getitem__)

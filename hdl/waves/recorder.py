@@ -8,7 +8,7 @@ from ...golden.formats import Design
 from ...golden.waves.recorder import DELAY_SAMPLES, HEAD_SAMPLES, MOST_ENTRIES
 from ...golden.waves.words import MODES, PAIR_BITS, STAMPED, TIMER, TIMER_BITS, Tag, log_fields, modal
 from ..arithmetic import narrow
-from ..stage import layout, registered, tick
+from ..stage import IN_LUTS, layout, registered, tick
 from .parts import WaveStage
 
 
@@ -63,14 +63,13 @@ class Recorder(WaveStage):
 
     def _delayed(self, m: Module) -> Signal:
         depth = 1 << DELAY_SAMPLES.bit_length()
-        m.submodules.line = line = memory.Memory(shape=self._waves, depth=depth, init=[])
+        m.submodules.line = line = memory.Memory(shape=self._waves, depth=depth, init=[], attrs=IN_LUTS)
         writer, reader = line.write_port(), line.read_port()
         place = Signal(range(depth))
         m.d.comb += [writer.addr.eq(place), writer.en.eq(self.strobe), reader.addr.eq(place - DELAY_SAMPLES)]
         m.d.comb += [writer.data[name].eq(narrow(self.pairs[name], name in MODES[:2])) for name in MODES]
         with m.If(self.strobe):
             m.d.sync += place.eq(place + 1)
-        # Block RAM is slow to its output, so a register follows it.
         late = Signal(self._waves, reset_less=True)
         m.d.sync += late.eq(reader.data)
         return late

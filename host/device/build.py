@@ -76,7 +76,8 @@ def build(
     design = with_element(DESIGN, element)
     writes = () if settings is None else settings_writes(design, settings, end)
     clock_mhz = CLOCK_MHZ if clock_mhz is None else clock_mhz
-    options = Options(adc.lower(), clock_mhz, writes, external_reference=external_reference, recording=kit.recording)
+    sizes: dict[str, Any] = {"recording": kit.recording, "request_bytes": kit.request_bytes}
+    options = Options(adc.lower(), clock_mhz, writes, external_reference=external_reference, **sizes)
     dividers(round(kit.platform().default_clk_frequency / 1e6), options.clock_mhz)
     clocks = options.clock_mhz if clocks_per_sample is None else clocks_per_sample
     check_clocks(clocks, options.clock_mhz)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ....golden.board.protocol import (
     HEADER_BYTES,
+    LEAST_REQUEST_BYTES,
     LOST_SHIFT,
-    REQUEST_BYTES,
     Command,
     Identity,
     Status,
@@ -87,7 +87,7 @@ class Client:
 
     def feed(self, samples: Limbs) -> Words:
         """Rows of `pack_stimulus`."""
-        most = min(_MOST_SAMPLES, (REQUEST_BYTES - HEADER_BYTES) // sample_bytes(self.design))
+        most = min(_MOST_SAMPLES, (LEAST_REQUEST_BYTES - HEADER_BYTES) // sample_bytes(self.design))
         bodies, done, idle = [], 0, 0
         while done < len(samples):
             resent = self.port.resent
