@@ -145,6 +145,7 @@ class TripLogic:
         levels, starts, at, entries = [self._shown], [0], [], []
         for sample, stop, flags, row in zip(changes, [*changes[1:], inputs.length], packed, rows, strict=True):
             applied, sensed, lights = self._apply(int.from_bytes(flags, "little"), int(row[-1]), bool(reset[sample]))
+            rests: set[bool] = set()
             while sample < stop:
                 status, control, wait = self._status, self._control, (-1 - self._samples - sample) % period
                 self._step(applied, sensed if wait else sensed._replace(millisecond=1))
@@ -153,8 +154,9 @@ class TripLogic:
                     entries.append((time[sample] >> TIME_FRACTION, *logged(self._status)))
                 levels.append(self._status.trip | lights | self._status.control << 3)
                 starts.append(sample + 1)
-                # Once the control is at rest, only its inputs or its clock can move it.
-                sample += max(wait, 1) if self._control == control else 1
+                # Once the control is at rest, only its inputs or its clock can move it; and then only its inputs.
+                rests = rests | {wait > 0} if self._control == control else set()
+                sample = stop if len(rests) == 2 else sample + (max(wait, 1) if rests else 1)
         self._samples, self._shown = self._samples + inputs.length, levels[-1]
         bits = np.array(levels) >> np.arange(3 + len(COMMANDS))[:, None] & 1 > 0
         shown = np.repeat(bits, np.diff(starts, append=inputs.length), axis=1)

@@ -53,9 +53,9 @@ class Wires:
         parts = [np.zeros((len(at), 0), np.int64)]
         for stage, group in stages:
             if stage in self.ticks:
-                columns = self._shown[stage][:, [self._columns[name] for name in group]]
-                own = self.ticks[stage].at
-                parts.append(columns[1:] if own is at else columns.take(own.searchsorted(at, "right"), axis=0))
+                own, shown = self.ticks[stage].at, self._shown[stage]
+                rows = shown[1:] if own is at else shown.take(own.searchsorted(at, "right"), axis=0)
+                parts.append(rows.take([self._columns[name] for name in group], axis=1))
             else:
                 parts += [self.levels[name][at, None] for name in group]
         return np.concatenate(parts, axis=1).take(order, axis=1)

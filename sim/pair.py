@@ -22,7 +22,7 @@ from .relay import Primary, Relay
 
 Contacts = Sequence[Flags | None]
 
-BLOCK_SAMPLES = 1 << 15
+BLOCK_SAMPLES = 1 << 16
 """The most that is worked on at once. It bounds the memory, and what a wrong guess at the far end's flags costs."""
 
 

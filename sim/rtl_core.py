@@ -19,6 +19,12 @@ class EngineCore(Core):
         super().__init__(design, clocks_per_sample=clocks_for_one_datapath(PROGRAMS, design))
         self._controls: tuple[Signal, Signal] | None = None
 
+    def elaborate(self, platform: object) -> Module:
+        """Nothing listens to the probe, so what only it shows is left out."""
+        m = super().elaborate(platform)
+        m.d.comb += self.probe.payload.eq(0)
+        return m
+
     @property
     def burst(self) -> Burst:
         """Once it is elaborated. A burst comes just before a strobe, when only a reset or a write has these high."""

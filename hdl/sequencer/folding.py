@@ -129,9 +129,9 @@ def clocks_for_one_datapath(programs: Sequence[Program], design: Design) -> int:
         len(job.equations.steps) / (TICK_SAMPLES if job.every_tick else job.latency - 1)
         for job in jobs(programs, design, CLOCKS_PER_SAMPLE)
     )
-    clocks = max(round(steps * 1.04), CLOCKS_PER_SAMPLE)
+    clocks = max(round(steps * 1.03), CLOCKS_PER_SAMPLE)
     while len(fold(programs, design, clocks).frames) > 1:
-        clocks += clocks // 16 + 1
+        clocks += clocks // 64 + 1
     return clocks
 
 

@@ -13,7 +13,7 @@ from ...sim.relay import Logs, Relay
 from ..records.feed import Feed, Playback, Stretch
 from .stations import Stations
 
-BLOCK_SAMPLES = 1 << 15
+BLOCK_SAMPLES = 1 << 16
 
 Opener = Callable[[int, Configuration], Engine]
 """Starts the engine of end 0, the local one, or of end 1."""

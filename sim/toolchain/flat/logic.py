@@ -142,7 +142,8 @@ class Logic:
         if operator.lstrip("us") in ("//", "%"):
             raise TypeError("flat Verilog has no form for a division")
         if operator[0] == "s":
-            return f"$signed({first}) {operator[1:]} $signed({others[0]})"
+            sign = f"{len(cell.inputs[0])}'h{1 << len(cell.inputs[0]) >> 1:x}"
+            return f"({first} ^ {sign}) {operator[1:]} ({others[0]} ^ {sign})"
         return f"{first} {operator.lstrip('u')} {others[0]}"
 
     def _cases(self, switch: int, branches: int = _CASE_BRANCHES) -> tuple[Nets, dict[int, int]] | None:
