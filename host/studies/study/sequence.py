@@ -14,6 +14,8 @@ COLUMNS = (
     *("trip_poles", "remote_trip_poles", "end_state", "closes", "closes_onto_fault"),
     *("arc_ms", "dead_ms", "margin_ms"),
 )
+TIMER_STEP_S = 1e-3
+"""The control's timers count one millisecond clock, so each may be this much short."""
 
 
 def _rises_s(end: Switching, name: str) -> list[float]:
@@ -34,11 +36,10 @@ def _first_trip_lasts_s(scenario: Scenario, settings: Settings, run: Run) -> flo
     causes_s = sorted(fault.at_s for fault in _line_faults(scenario).values())[1:]
     causes_s += [rise_s for end in run.ends for rise_s in _rises_s(end, "close")]
     # One pole may not stay open for longer than its dead time.
-    causes_s += [
-        trip_s + wait_s for wait_s in (*settings.reclose.dead_times_s[:1], settings.trip.pole_open_s) if wait_s
-    ]
-    if any(_failing(scenario)) and settings.breaker_failure.delay_s:
-        causes_s.append(trip_s + settings.breaker_failure.delay_s)
+    waits_s = [*settings.reclose.dead_times_s[:1], settings.trip.pole_open_s]
+    if any(_failing(scenario)):
+        waits_s.append(settings.breaker_failure.delay_s)
+    causes_s += [trip_s + wait_s - TIMER_STEP_S for wait_s in waits_s if wait_s]
     return min(causes_s, default=math.inf)
 
 

@@ -72,6 +72,7 @@ def test_a_close_in_lockout_is_unsafe_even_with_no_trip():
 def test_three_poles_are_right_once_the_breaker_has_failed_and_not_before():
     failed, stuck = {"breaker_failure": [(0.202, None)]}, {"ends_in": "lockout", "closes": 0, "local.stuck_poles": "A"}
     assert judged(locked_out(0.202, **failed), locked_out(0.204), **stuck)[1] == []
+    assert judged(locked_out(0.2005, **failed), locked_out(0.204), **stuck)[1] == []
     assert judged(locked_out(0.202, **failed), locked_out(0.19), **stuck)[1] == ["wrong_poles"]
     assert judged(locked_out(0.202), **stuck)[1] == ["wrong_state"]
 
