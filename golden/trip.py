@@ -162,7 +162,7 @@ SENSED: dict[str, Signals] = {
 """The bits of these fields of `bay.control.Sensed`."""
 
 ONE_ENDED_AT_ONCE = ("fast_zone1", "zone1", "switch_onto_fault", "wave_single", "instantaneous_overcurrent")
-UNHEALTHY = _FAILED
+UNHEALTHY = (*_FAILED, Unit.standing, *ExternalFault.failed)
 
 FLAGS = tuple(
     dict.fromkeys(

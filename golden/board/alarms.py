@@ -8,7 +8,7 @@ ALARMS = {
     "settings": "the settings memory has changed by itself; load the settings again",
     "converters": "a converter did not read back, or a channel gives no code at all",
     "stream": "the stream of sampled values is lost",
-    "measurement": "the phasors are not ready, a channel is stuck, or a voltage fuse has failed",
+    "measurement": "the phasors are not ready, a channel or a voltage fuse has failed, or a differential stands",
     "link": "the link is not healthy",
     "time": "there is no good time",
 }
