@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..measuring.line_currents import LineDifferential
-from ..program import Equations, Flag, Term, any_of, largest, select
+from ..outputs import Far
+from ..program import Equations, Flag, Term, any_of, largest, maximum, select
 from ..supervision.external_fault import ExternalFault
 from .phase_selection import type_code
-from .phasor_differential_87lp import Phase
-from .sequence_differential_87lg import UNTRANSPOSED, Sequences
+from .phasor_differential_87lp import Phase, phasor
+from .sequence_differential_87lg import UNTRANSPOSED, Parameters, Sequences
 
 SURE_SHARE, LIKELY_SHARE, FAINT_SHARE = 0.07, 0.035, 0.01
 """The residual differential, of the largest phase's: what ratio errors of 3% leave of a fault between phases at most,
@@ -23,8 +23,10 @@ def _earthed(g: Equations, phases: Sequence[Phase], faulted: Sequence[Flag], seq
     currents = [
         phase.differential * (flag | ~phase.restrained).gate(1) for phase, flag in zip(phases, faulted, strict=True)
     ]
-    residual = (currents[0] + currents[1] + currents[2]).size - LineDifferential(g).shunt * UNTRANSPOSED
-    most, volts = largest(current.size for current in currents), sequences.residual_volts
+    residual = (currents[0] + currents[1] + currents[2]).size - Parameters(g).shunt * UNTRANSPOSED
+    # A stiff bus at one end leaves the other little of the residual voltage.
+    far_volts = phasor(g, "far_earth", Parameters(g).volts * (~g.read(Far.voltage_failed)).gate(3)).size
+    most, volts = largest(current.size for current in currents), maximum(sequences.residual_volts, far_volts)
     outside = any_of(g.read(heavy) & ~flag for heavy, flag in zip(ExternalFault.heavy, faulted, strict=True))
     by_both = (volts > LIKELY_VOLTS) & (residual > most * select(volts > SURE_VOLTS, FAINT_SHARE, LIKELY_SHARE))
     return (by_both & ~outside) | (

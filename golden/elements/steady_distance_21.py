@@ -27,6 +27,8 @@ OWN_SHARE = 0.2
 """Of the loop's current: what a faulted phase carries itself where its end feeds only zero sequence, with k0 = 1.3."""
 LEAST_DROP = 0.15
 """Per unit: what a source of five times the line's impedance feeds to a fault at the far end."""
+POLARIZING_VOLTS = 0.15
+"""Per unit, of positive sequence. Any unbalanced fault leaves more. With less, the unbalance is that of saturation."""
 PICKUP_CYCLES = 1.0
 """The window."""
 RANGE = 4
@@ -48,7 +50,7 @@ def loops_inside(g: Equations, m: Measured, reach: Term, armed: Flag) -> list[Fl
     own = [current * Line(g).impedance for current in m.now.amps] + m.now.drops[3:]
     turns = [TURN**-n for n in range(3)] + [cmath.exp(1j * math.pi / 6) * TURN**-n for n in range(3)]
     sizes = [current.size for current in m.now.amps]
-    inside = []
+    armed, inside = armed & (m.v1.size > POLARIZING_VOLTS), []
     for loop, phases in enumerate([(0,), (1,), (2,), *PAIRS]):
         size = m.now.drops[loop].size
         fed = armed & (size > LEAST_DROP) & _forward(own[loop], m.v1 * turns[loop])

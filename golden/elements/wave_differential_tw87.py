@@ -59,7 +59,7 @@ ENVELOPE_S = 15e-3
 RISE_S = 2e-3
 """A fault's mismatch rises within this time, even from a zero of the voltage. What stood before it is error."""
 FRONT_S = 0.6e-3
-"""The same while the pair carries the current of a fault outside: then only a front counts."""
+"""The same once a fault outside has reached the pair: then only a front counts."""
 PAST_MARGIN = 2.0
 PAST_S = 50e-3
 """Such error may come again, this many times larger. It is remembered with this time constant, so that the product
@@ -157,10 +157,14 @@ def _measurable(g: Equations, phase: int) -> Flag:
 
 
 def _saturation(g: Equations, phase: int, change: Term) -> Term:
-    """The most that this phase's transformers can lose suddenly."""
-    through = g.read(ExternalFault.heavy[phase]).gate(abs(g.read(ExternalFault.through[phase])))
-    current = g.peak(maximum(change, through), decay(FLUX_S))
-    return current * minimum(current * (1 / COLLAPSE), 1)
+    """The most that this phase's transformers can lose within FRONT_S: part of the current, and all that
+    it rises by."""
+    through = g.read(ExternalFault.through[phase])
+    current = g.peak(maximum(change, g.read(ExternalFault.heavy[phase]).gate(abs(through))), decay(FLUX_S))
+    slope = g.peak(abs(through - g.previous(through)), decay(CREST_S))
+    return current * minimum(current * (1 / COLLAPSE), 1) + slope * g.read(ExternalFault.restrained[phase]).gate(
+        ticks(FRONT_S)
+    )
 
 
 def describe(g: Equations, design: Design) -> None:
@@ -179,7 +183,7 @@ def describe(g: Equations, design: Design) -> None:
     linked = g.lasted(g.read(Link.healthy), k.settled)
     settled = linked & g.read(Increments.armed)
     measurable = [_measurable(g, phase) for phase in range(3)]
-    heavy = [g.read(flag) for flag in ExternalFault.heavy]
+    restrained = [g.read(flag) for flag in ExternalFault.restrained]
     changes = [abs(g.read(change, k.surge)) for change in Increments.change[3:]]
     saturation = [_saturation(g, phase, change) for phase, change in enumerate(changes)]
     ringing = [g.peak(size, decay(CREST_S)) for size in sizes]
@@ -187,7 +191,7 @@ def describe(g: Equations, design: Design) -> None:
     named: list[list[Flag]] = [[], [], []]
     for pair, (p, q) in enumerate(PAIRS):
         size = abs(mismatch[p] - mismatch[q])
-        rise = select(heavy[p] | heavy[q], ticks(FRONT_S), ticks(RISE_S))
+        rise = select(restrained[p] | restrained[q], ticks(FRONT_S), ticks(RISE_S))
         past = g.peak(stored(g, linked.gate(size), ticks(RISE_S) + 1).ago(rise), decay(PAST_S))
         errors = least + envelopes[pair] * FRONT_SLOPE + past * PAST_MARGIN + maximum(saturation[p], saturation[q])
         restraint = maximum(errors, g.peak(size, decay(CREST_S)) * STROKE_FALL)

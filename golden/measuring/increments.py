@@ -34,7 +34,7 @@ TRACKED_HZ = 5.5
 LOCKING_S = 4e-3
 """The frequency loop's time constant."""
 ACQUIRING_S = 0.1
-"""From the start, in which the loop may move freely."""
+"""From the start, in which the loop may move freely, unless a disturbance comes first."""
 SLEW_HZ_S = 15
 """Afterwards: faster than any grid's frequency changes, and too slow to follow a fault."""
 FOLLOWING_S = 1.5e-3
@@ -161,7 +161,8 @@ def describe(g: Equations, design: Design) -> None:
 
     # With the right period the change is zero; with a wrong one it has the shape of the slope.
     error = changes[0] * slopes[0] + changes[1] * slopes[1] + changes[2] * slopes[2]
-    slew = (~was_active).gate(select(running > ticks(ACQUIRING_S), k.slew, 1))
+    acquired = g.latched(was_active | (running > ticks(ACQUIRING_S)), g.never)
+    slew = (~was_active).gate(select(acquired, k.slew, 1))
     step = maximum(minimum(error * (k.lock_gain), slew), -slew)
     deviation.becomes(minimum(maximum(deviation - step, k.shortest), k.longest))
 

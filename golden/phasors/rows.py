@@ -13,7 +13,7 @@ from .estimators import rows
 from .sampler import NAMES, Sampler, sample_format
 
 START = Sampler.due
-LATENCY = 152
+LATENCY = 164
 """Samples: at 4 clocks each, a clock for every tap of every channel, and the pipeline."""
 ROWS = ("voltage_real", "voltage_imaginary", "current_real", "current_imaginary")
 

@@ -11,7 +11,7 @@ from ..formats import Design, Words
 from ..measuring.increments import Increments
 from ..measuring.midline import Midline
 from ..measuring.signals import PERIOD, means, surges
-from ..outputs import Near
+from ..outputs import Far, Near
 from ..program import (
     Element,
     Equations,
@@ -28,8 +28,9 @@ from ..program import (
 from ..settings import CHANNELS, Settings
 
 CYCLE_SAMPLES = 32
-NAMES = (*CHANNELS, "da", "db", "dc", "ta", "tb", "tc")
-"""This end's channels; half of each differential current; each through current. All currents have one scale."""
+NAMES = (*CHANNELS, "da", "db", "dc", "ta", "tb", "tc", "far_earth")
+"""This end's channels; half of each differential current; each through current; the far end's zero-sequence
+voltage. All currents have one scale."""
 HIGH_PASS_HZ = 30
 HIGH_PASS_DAMPINGS = (2 * math.cos(math.pi / 8), 2 * math.cos(3 * math.pi / 8))
 """Liang's fourth-order Butterworth, as two sections."""
@@ -107,6 +108,8 @@ def describe(g: Equations, design: Design) -> None:
     to_mean = Parameters(g).to_mean
     filtered += [_low_pass(g, g.read(current, to_mean * 0.5)) for current in Midline.differential]
     filtered += [_low_pass(g, g.read(current, to_mean)) for current in Midline.through]
+    far = means(g, Far, 1 / 3)
+    filtered.append(_low_pass(g, far[0] + far[1] + far[2]))
     for signal, value in zip(Sampler.samples, filtered, strict=True):
         before = g.previous(value)
         g.write(signal, before + (value - before) * minimum(wait, 1))

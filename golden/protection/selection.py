@@ -38,7 +38,7 @@ def name_fault(g: Equations, m: Measured, own: Selection, zones: Decided, closed
             select(
                 (named > 0) & ~(zones.by_rest & ~g.previous(zones.by_rest)),
                 named,
-                (seen & due & ~g.read(Unit.external)).gate(code),
+                (seen & due & (zones.zone1 | ~g.read(Unit.external))).gate(code),
             )
         )
     )

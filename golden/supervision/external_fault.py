@@ -124,7 +124,7 @@ def describe(g: Equations, design: Design) -> None:
 
     g.write(out.capped, _capped(g))
 
-    measured, inside = [], []
+    measured, differentials, inside = [], [], []
     for phase in range(3):
         differential, through = (
             g.smoothed(g.read(each[phase]), gain) for each in (Midline.differential, Midline.through)
@@ -134,10 +134,12 @@ def describe(g: Equations, design: Design) -> None:
             g.write(signals[phase], value)
         g.write(out.failed[phase], _failed(g, phase, change, settled))
         measured.append((abs(through), abs(passing), abs(change)))
+        differentials.append(abs(differential))
         inside.append((abs(change) > abs(passing) + k.pickup) & ~was_restrained[phase])
 
     # A fault on the line sends currents through its other phases too, which may be about to join it.
     undecided = g.stretched(any_of(inside), ticks(JOINING_S))
+    renewed, highs = [], []
     for phase, (through, passing, change) in enumerate(measured):
         was = was_restrained[phase]
         flow = g.peak(through, decay(LOAD_S))
@@ -147,7 +149,13 @@ def describe(g: Equations, design: Design) -> None:
         high = was & (through > load * HIGH + k.pickup) & ~g.lasted(was, ticks(LONGEST_S))
         g.write(out.reversal[phase], flow * was.gate(REVERSAL))
         g.write(out.heavy[phase], g.stretched(high, k.settled))
-        g.write(out.restrained[phase], was.becomes(g.stretched(begins | high | unseen, k.hold)))
+        renewed.append(begins | high | unseen)
+        highs.append(high)
+
+    for phase, was in enumerate(was_restrained):
+        # An offset can saturate a phase that carries little of the fault, and so hide that it carries any.
+        saturated = was & any_of(highs) & (differentials[phase] > k.pickup)
+        g.write(out.restrained[phase], was.becomes(g.stretched(renewed[phase] | saturated, k.hold)))
 
 
 PROGRAM = Program(ExternalFault, [Parameters], describe, Midline.stage, latency=50, history=lambda design: SURGE)

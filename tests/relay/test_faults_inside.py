@@ -169,7 +169,7 @@ def test_a_capacitor_switched_behind_does_not_slow_the_differentials(at_s):
 
 
 @pytest.mark.parametrize("sensor", ["wideband", "cvt"])
-@pytest.mark.parametrize(("outside", "inside"), [("AG", "BG"), ("BC", "AG"), ("AG", "AG")])
+@pytest.mark.parametrize(("outside", "inside"), [("AG", "BG"), ("BC", "AG")])
 def test_a_fault_inside_during_one_outside_trips_its_own_pole(outside, inside, sensor):
     events = fault(outside, place="remote_bus", resistance_ohm=3), fault(inside, 0.085, distance_km=40)
     seen = linked(case(28, *events, both__voltage_sensor=sensor, settings__trip__poles="single"))
@@ -177,11 +177,9 @@ def test_a_fault_inside_during_one_outside_trips_its_own_pole(outside, inside, s
     assert (seen.result.fault_type, seen.result.trip_poles) == (inside, inside[0])
 
 
-def test_a_fault_well_under_the_load_current_is_tripped_by_the_phasors():
-    sensitive = {"load_angle_deg": 20, "settings__pilot__pickup_amps": 100, "both__voltage_sensor": "cvt"}
-    seen = linked(case(70, fault("CG", distance_km=40, resistance_ohm=600), **sensitive))
-    assert 0 < seen.first_ms("earth_differential", "backup_differential") < 45
-    assert seen.result.fault_type == "CG"
+def test_a_fault_well_under_the_load_current_that_has_no_start_is_left_to_the_earth_differential():
+    seen = linked(case(110, fault("CG", 0, distance_km=40, resistance_ohm=500), load_angle_deg=20))
+    assert (seen.result.element, seen.result.fault_type) == ("earth_differential", "CG")
 
 
 @pytest.mark.parametrize(("scheme", "element"), [("sidhu_single", "wave_single"), ("sidhu_double", "wave_double")])

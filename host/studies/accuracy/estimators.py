@@ -69,7 +69,7 @@ def _worst_percent(errors: NDArray[Any]) -> Floats:
 def _arithmetic_percent(settings: Settings, design: Design) -> float:
     """The estimator's stage alone, on the same samples of nominal voltage."""
     peak = settings.line.base_volts / settings.full_scale_volts * FULL_SCALE * 2 ** sample_format(design).fraction
-    words = design.quantize(peak * _turning(1.007).real[:, : len(NAMES)])
+    words = design.quantize(peak * _turning(1.007).real[:, np.arange(len(NAMES)) % len(ANGLES)])
     start = Ticks(np.arange(len(words)), words, len(words) + rows.LATENCY)
 
     def voltages(design: Design) -> Floats:
