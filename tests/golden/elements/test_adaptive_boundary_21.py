@@ -62,3 +62,11 @@ def test_where_the_region_folds_it_holds_the_smaller_resistances():
 def test_it_is_empty_unless_selected():
     edges = boundary(LINE, Zones(equivalent=Equivalent(**SOURCES)), True)
     assert not inside(edges, np.array([0, 0.5, -1j])).any()
+
+
+@pytest.mark.parametrize("earth", [True, False])
+def test_it_has_six_percent_of_the_line_to_spare_beside_solid_faults_and_behind_close_ones(earth):
+    sources = Equivalent(**SOURCES)
+    edges = boundary(LINE, Zones(characteristic="adaptive", equivalent=sources), earth)
+    assert inside(edges, np.array([0.4 + 0.05j, -0.05])).all()
+    assert not inside(edges, np.array([0.4 + 0.08j, -0.08])).any()
