@@ -4,9 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..golden.board.protocol import REQUEST_BYTES
+from ..golden.board.protocol import LEAST_REQUEST_BYTES, REQUEST_BYTES
 from ..golden.board.recording import Recording
 from ..golden.ports import LOG_DEPTHS
+from .rgmii import Ethernet
+
+FOR_25F: dict[str, Any] = {
+    "recording": Recording(rows=96),
+    "log_depths": {"events": 65, "fronts": 513, "phasors": 513},
+    "request_bytes": LEAST_REQUEST_BYTES,
+}
+"""What a 25F's block RAM has room for."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +27,7 @@ class Board:
     link_tx: str
     link_rx: str
     converter: tuple[str, ...]
-    """21 pins, given out in the order of the converter's `PINS`."""
+    """Up to 21 pins, given out in the order of the converter's `PINS`."""
     lights: tuple[tuple[str, int, str], ...]
     """Resource, number and subsignal (or "") for healthy, pickup, trip and feeding."""
     button: tuple[str, int] | str
@@ -33,6 +41,7 @@ class Board:
     heartbeat: str | None = None
     held_high: tuple[tuple[str, int, str], ...] = ()
     """Resources, named as `lights` are, that must not float."""
+    ethernet: Ethernet | None = None
     recording: Recording = field(default_factory=Recording)
     log_depths: Mapping[str, int] = field(default_factory=LOG_DEPTHS.copy)
     request_bytes: int = REQUEST_BYTES

@@ -7,11 +7,22 @@ from amaranth.build import Attrs, Pins, Resource
 from amaranth.lib import io
 from amaranth.lib.wiring import Out
 
+from ..golden.errors import InputError
 from ..golden.ports import COMMANDS, CONTACTS
+from ..hdl.board.converters import CONVERTERS
 from ..hdl.board.pins import IN_PAD
-from ..hdl.board.shell import Shell
+from ..hdl.board.shell import Options, Shell
 from .board import Board
 from .clock import Clock
+from .rgmii import Rgmii
+
+
+def check_fit(board: Board, options: Options) -> None:
+    if options.subscribes:
+        if board.ethernet is None:
+            raise InputError("this board has no Ethernet port for sampled values; choose an ecpix5 or colorlight-i5")
+    elif sum(member.shape for member in CONVERTERS[options.adc].PINS.members.values()) > len(board.converter):
+        raise InputError(f"this board has too few pins for the {options.adc.upper()}; choose another --adc")
 
 
 class Top(Elaboratable):
@@ -52,8 +63,11 @@ class Top(Elaboratable):
         join(header("pps", [board.pps], "i", "DOWN"), shell.pps)
         join(header("link_tx", [board.link_tx], "o", "UP"), from_pad(shell.link_tx))
         join(header("link_rx", [board.link_rx], "i", "UP"), shell.link_rx)
+        if shell.options.subscribes and board.ethernet:
+            m.domains.port = port = ClockDomain()
+            m.submodules.rgmii = Rgmii(board.ethernet, shell.adc, port)
         free = iter(board.converter)
-        for (name,), member, value in shell.adc.signature.flatten(shell.adc):
+        for (name,), member, value in () if shell.options.subscribes else shell.adc.signature.flatten(shell.adc):
             pins = [next(free) for _ in value]
             if member.flow == Out:
                 join(header(f"adc_{name}", pins, "o", "NONE"), from_pad(value))
@@ -65,7 +79,7 @@ class Top(Elaboratable):
         join(uart.tx, shell.serial_tx)
         button = board.button
         join(header("button", [button], "i", "DOWN") if isinstance(button, str) else resource(*button), shell.button)
-        for light, lit in zip(board.lights, shell.lights, strict=True):
+        for light, lit in zip(board.lights, shell.lights, strict=False):
             join(resource(*light), lit)
         for held in board.held_high:
             m.submodules += (buffer := io.Buffer("o", resource(*held)))

@@ -29,11 +29,14 @@ from .registers import RegisterBank
 from .sequencer import Datapaths, ProgramStage, fold
 from .stage import layout, registered
 from .trip import TripLogic
-from .waves import WavePath
+from .waves import NoWaves, WavePath
 
 
 def stages(
-    design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE, log_depths: Mapping[str, int] = LOG_DEPTHS
+    design: Design,
+    clocks_per_sample: int = CLOCKS_PER_SAMPLE,
+    log_depths: Mapping[str, int] = LOG_DEPTHS,
+    has_waves: bool = True,
 ) -> dict[str, Any]:
     """Every stage that works on the strobe, by the name that its outputs go by."""
     folding = fold(programs_of(design), design, clocks_per_sample)
@@ -42,7 +45,7 @@ def stages(
         "clock": Clock(design),
         "link": LinkReceiver(design),
         "sender": LinkSender(design),
-        "waves": WavePath(design),
+        "waves": (WavePath if has_waves else NoWaves)(design),
         "decimator": Decimator(design),
         **{job.program.name: ProgramStage(job) for job in folding.jobs},
         "datapaths": Datapaths(folding),
@@ -61,6 +64,7 @@ class Core(wiring.Component):
 
     Without valid settings every stage is held in reset. `first_count` is where the logs' sample count then starts.
     Samples come at least `clocks_per_sample` apart. The more that is, the fewer datapaths carry the programs.
+    Without `has_waves` it leaves out the wave path, and logs no fronts.
     """
 
     def __init__(
@@ -69,11 +73,14 @@ class Core(wiring.Component):
         first_count: int = 0,
         clocks_per_sample: int = CLOCKS_PER_SAMPLE,
         log_depths: Mapping[str, int] = LOG_DEPTHS,
+        has_waves: bool = True,
     ) -> None:
         self.clocks_per_sample = clocks_per_sample
         self._design, self._first_count = design, first_count
         self.bank = RegisterBank(design)
-        self.stages = stages(design, clocks_per_sample, log_depths)
+        self.stages = stages(
+            design, clocks_per_sample, log_depths if has_waves else {**log_depths, "fronts": 3}, has_waves
+        )
         self.due = Signal()
         """High on the clock before each strobe."""
         super().__init__(core_signature(design))

@@ -34,7 +34,7 @@ CALLS = {
     "simulate": "(scenario, out=None, *, closed_loop=False, engine=None, capture=None)",
     "study": "(source, out, *, engine=None, workers=None, scheduler=None, case=None, seed=None, "
     "draws=None, element=None)",
-    "virtual_board": "(settings=None)",
+    "virtual_board": "(settings=None, *, tap=None)",
 }
 TYPES = {
     "Accuracy": "stages estimators phasor_error_percent as_json",

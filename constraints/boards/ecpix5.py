@@ -4,6 +4,7 @@ from amaranth_boards.ecpix5 import ECPIX545Platform, ECPIX585Platform
 
 from ...golden.board.recording import LONG_RECORDING
 from ..board import Board
+from ..rgmii import Ethernet
 
 _PINS = (1, 2, 3, 4, 7, 8, 9, 10)
 
@@ -23,6 +24,7 @@ BOARDS = {
         contacts=tuple(f"pmod_6:{pin}" for pin in _PINS[:7]),
         healthy="pmod_4:8",
         heartbeat="pmod_4:9",
+        ethernet=Ethernet("C13", "E11 A11 B11 A10 B10 A9", "A12 C9 D8 C8 B8 A8", 0, 2, rx_pull="UP"),
         recording=LONG_RECORDING,
     )
     for name, platform in {"ecpix5-85f": ECPIX585Platform, "ecpix5-45f": ECPIX545Platform}.items()

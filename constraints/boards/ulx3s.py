@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_45F_Platform, ULX3S_85F_Platform
 
-from ...golden.board.protocol import LEAST_REQUEST_BYTES
-from ...golden.board.recording import LONG_RECORDING, Recording
-from ..board import Board
+from ...golden.board.recording import LONG_RECORDING
+from ..board import FOR_25F, Board
 
 BOARDS = {
     name: Board(
@@ -33,10 +32,4 @@ BOARDS = {
         "ulx3s-45f": ULX3S_45F_Platform,
     }.items()
 }
-BOARDS["ulx3s-25f"] = replace(
-    BOARDS["ulx3s"],
-    platform=ULX3S_25F_Platform,
-    recording=Recording(rows=96),
-    log_depths={"events": 65, "fronts": 513, "phasors": 513},
-    request_bytes=LEAST_REQUEST_BYTES,
-)
+BOARDS["ulx3s-25f"] = replace(BOARDS["ulx3s"], platform=ULX3S_25F_Platform, **FOR_25F)

@@ -7,7 +7,7 @@ ALARMS = {
     "watchdog": "the core has stopped answering samples, or the converters are warming up",
     "settings": "the settings memory has changed by itself; load the settings again",
     "converters": "a converter did not read back, or a channel gives no code at all",
-    "stream": "the stream of sampled values is lost",
+    "stream": "the sampled values are lost, bad or just begun, or a subscribed GOOSE has expired",
     "measurement": "the phasors are not ready, a channel or a voltage fuse has failed, or a differential stands",
     "link": "the link is not healthy",
     "time": "there is no good time",

@@ -15,6 +15,7 @@ from ..ports import COMMANDS
 from ..probe import LINK, MEANS, NAMEPLATE, STATES
 from ..signals import unpack
 from ..stage import Field
+from ..substation.frames import Counted
 from .alarms import ALARMS
 
 WORD_BITS, ROW_WORDS, PAGE_ROWS = 16, 16, 16
@@ -47,7 +48,7 @@ HEADER = (
 )
 """In the first two rows. `next_row` is being written, so it holds nothing whole."""
 
-COUNTERS: tuple[str, ...] = ()
+COUNTERS = tuple(Counted.__members__)
 """The names of the words in the header's last row. `counters` says how many of them a board has."""
 
 

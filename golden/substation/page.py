@@ -4,12 +4,15 @@ import math
 import zlib
 from dataclasses import dataclass
 
-from .. import clock, link, registers
+from .. import clock, link, nameplate, registers
 from ..errors import InputError
 from ..formats import SAMPLE_RATE_HZ, Design
-from ..page import DATA_BITS, Page, Register, Values
+from ..page import DATA_BITS, Page, Register, Values, check_places
 from ..settings import Settings
 from .layout import MOST_BYTES, texts
+
+SAMPLED_VALUES = "sv"
+"""What a build names in place of a converter."""
 
 AMPS_A_COUNT, VOLTS_A_COUNT = 1e-3, 1e-2
 GAIN_FRACTION = 32
@@ -77,21 +80,32 @@ def stream_rate(settings: Settings) -> int:
 def configure_core(settings: Settings, end: int, mark: int = 0) -> registers.Configuration:
     """The core behind a station. Its time is the stream's, and the two ends are compared by that time alone.
 
-    A frame's age on the link includes the difference between the two streams' latencies, so an echo cannot check it.
+    A frame's age on the link includes the difference between the two streams' latencies, so neither an echo nor a
+    set delay can check it closely.
     """
     settings = for_stream(settings)
     values = registers.configure(settings, end, carries_waves=False).values
+    unmeasured = settings.model_copy(update={"pilot": settings.pilot.model_copy(update={"delay_ms": None})})
+    window = link.configure(unmeasured, end, settings.pilot.channel)
+    latest = max(window["latest"], values[link.PAGE.name]["latest"])
     timed = {
         clock.PAGE.name: clock.configure(settings, mark / stream_rate(settings), trusted=True),
-        link.PAGE.name: {**values[link.PAGE.name], "measures": False},
+        link.PAGE.name: {**window, "latest": latest, "measures": False},
+        nameplate.PAGE.name: {**(plate := values[nameplate.PAGE.name]), "needs_time": plate["needs_link"]},
     }
     return registers.Configuration(settings.seen_from(end), {**values, **timed})
 
 
 def for_stream(settings: Settings) -> Settings:
-    """Without the elements that need travelling waves."""
+    """Without the elements that need travelling waves, and with the stream's rate as the source's."""
     elements = tuple(name for name in settings.scheme.tripping if not name.startswith("wave_"))
-    return settings.model_copy(update={"scheme": settings.scheme.model_copy(update={"elements": elements})})
+    rate_hz = min(settings.supervision.sample_rate_hz, stream_rate(settings))
+    return settings.model_copy(
+        update={
+            "scheme": settings.scheme.model_copy(update={"elements": elements}),
+            "supervision": settings.supervision.model_copy(update={"sample_rate_hz": rate_hz}),
+        }
+    )
 
 
 def configure(
@@ -129,3 +143,21 @@ def configure(
         "fraction": (rest_ns << STAMP_FRACTION) // 10**9,
     }
     return StationSettings(PAGE.words(Design(), values), texts(settings.goose))
+
+
+def board_map_id(design: Design, subscribes: bool) -> int:
+    """A board that subscribes has these pages too. A user's element still changes only the lowest bits."""
+    if not subscribes:
+        return registers.map_id(design)
+    check_places((*registers.pages(design), PAGE, TEXT))
+    own = [
+        (at, each.name, each.bits, each.fraction, each.count) for page in (PAGE, TEXT) for at, each in page.addresses()
+    ]
+    return zlib.crc32(repr(own).encode()) ^ registers.map_id(design)
+
+
+def image(design: Design, settings: Settings, end: int) -> list[tuple[int, int]]:
+    """The bus writes that load such a board."""
+    if (name := stream_name(settings, end)) is None:
+        raise InputError("a relay that takes sampled values needs their svID; give it as [inputs] stream")
+    return configure(design, settings, name.encode()).within(registers.image(design, configure_core(settings, end)))

@@ -36,7 +36,7 @@ class Recorder(wiring.Component):
     """It writes a word on every clock: a row's after each tick, and otherwise the header's, round and round.
 
     ticks: at least 200 clocks apart. The payload must stand for 16 clocks, and its `trip` at all times.
-    state, counters: for the header.
+    state, count: for the header. `count` is that of the counter `chosen`, on the same clock.
     restart: the core has been stopped. A trip's record ends there, and any other waveforms are forgotten.
     """
 
@@ -46,7 +46,8 @@ class Recorder(wiring.Component):
             {
                 "ticks": In(stream.Signature(TICK, always_ready=True)),
                 "state": In(STATE),
-                "counters": In(data.ArrayLayout(WORD_BITS, ROW_WORDS)),
+                "chosen": Out(range(ROW_WORDS)),
+                "count": In(WORD_BITS),
                 "feeding": In(1),
                 "restart": In(1),
                 "recall": In(RECALL),
@@ -109,8 +110,10 @@ class Recorder(wiring.Component):
     def _write(self, m: Module, port: Any, header: Any, step: Signal, ticks: Signal) -> None:
         means = [self.ticks.payload[field.name] for field in MEANS]
         states = self.ticks.payload.as_value()[len(MEANS) * MEAN.bits :]
-        words = [*_words(states, ROW_WORDS - len(MEANS)), *_words(header.as_value(), 2 * ROW_WORDS), *self.counters]
+        words = [*_words(states, ROW_WORDS - len(MEANS)), *_words(header.as_value(), 2 * ROW_WORDS)]
+        words += [self.count] * ROW_WORDS
         word, part = step[:4], step[4:]
+        m.d.comb += self.chosen.eq(word)
         place = Cat(word, self._slot(header.number), Mux(part == 0, header.next_row, (part - 1)[:2]))
         chosen = registered(m, Value.cast(Array([*means, *words])[step]), "chosen")
         is_mean, address = registered(m, step < len(MEANS), "is_mean"), registered(m, place, "address")

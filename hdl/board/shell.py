@@ -1,16 +1,19 @@
 """A whole relay, from pins to pins."""
 
 from dataclasses import dataclass, field
+from typing import cast
 
-from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Module
+from amaranth import Cat, ClockDomain, ClockSignal, DomainRenamer, Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.board.protocol import BAUD, REQUEST_BYTES, Identity, Writes
-from ...golden.board.recording import POLES, Recording
+from ...golden.board.recording import COUNTERS, POLES, Recording
 from ...golden.errors import InputError
 from ...golden.formats import CLOCKS_PER_SAMPLE, Design
 from ...golden.ports import COMMANDS, CONTACTS, LOGS
+from ...golden.substation.page import SAMPLED_VALUES
+from ..substation.bus import PINS, ProcessBus
 from .converters import BITS, CONVERTERS
 from .interlock import Interlock
 from .line_code import Link
@@ -41,9 +44,16 @@ class Options:
     recording: Recording = field(default_factory=Recording)
     request_bytes: int = REQUEST_BYTES
 
+    @property
+    def subscribes(self) -> bool:
+        return self.adc == SAMPLED_VALUES
+
     def __post_init__(self) -> None:
-        if self.adc not in CONVERTERS:
-            raise InputError(f"there is no converter named {self.adc!r}; choose {' or '.join(CONVERTERS)}")
+        if self.adc not in CONVERTERS and not self.subscribes:
+            raise InputError(
+                f"there is no converter named {self.adc!r}; choose {' or '.join(CONVERTERS)}, "
+                f"or {SAMPLED_VALUES} for sampled values"
+            )
         if self.external_reference and self.adc != "ad7381":
             raise InputError("--external-reference is for the AD7381; an AD9240's reference is chosen by its SENSE pin")
         if self.clock_mhz not in CLOCKS_MHZ:
@@ -51,15 +61,19 @@ class Options:
 
 
 class Shell(wiring.Component):
-    """Joins `core`, which has the core's signature for DESIGN, to the pins. Inputs need no synchronizers outside."""
+    """Joins `core`, which has the core's signature for DESIGN, to the pins. Inputs need no synchronizers outside.
+
+    Where it subscribes, `adc` is the Ethernet port, and `pps` is not used.
+    """
 
     def __init__(self, core: wiring.Component, map_id: int, options: Options) -> None:
         self._core, self.options = core, options
         word_bits = DESIGN.converter_bits, DESIGN.coefficient_bits, DESIGN.phasor_bits
         self._identity = Identity(map_id, *word_bits, options.clock_mhz)
+        self.bus = ProcessBus(DESIGN, options.clock_mhz, options.warm_up_us) if options.subscribes else None
         super().__init__(
             {
-                "adc": Out(CONVERTERS[options.adc].PINS),
+                "adc": Out(PINS if options.subscribes else CONVERTERS[options.adc].PINS),
                 "serial_rx": In(1, init=1),
                 "serial_tx": Out(1, init=1),
                 "link_rx": In(1),
@@ -88,7 +102,8 @@ class Shell(wiring.Component):
         server = Server(DESIGN, self._identity, self.options.power_up, pace, self.options.request_bytes)
         m.submodules.server = server
         m.submodules.debouncer = button = Button(self.options.debounce_us)
-        m.submodules.supervisor = supervisor = Supervisor(self.options.clock_mhz, self.options.recording)
+        counters = len(COUNTERS) if self.bus else 0
+        m.submodules.supervisor = supervisor = Supervisor(self.options.clock_mhz, self.options.recording, counters)
         wiring.connect(m, interlock.core_sample, core.sample)
         wiring.connect(m, interlock.core_write, core.write)
         wiring.connect(m, core.result, interlock.core_result)
@@ -127,32 +142,60 @@ class Shell(wiring.Component):
             self.heartbeat.eq(supervisor.heartbeat),
         ]
 
-    def _join_line(self, m: Module, interlock: Interlock, button: Button, supervisor: Supervisor) -> None:
-        options = self.options
+    def _join_converters(self, m: Module, interlock: Interlock, supervisor: Supervisor, contacts: Contacts) -> None:
+        options, sample = self.options, interlock.live.payload
         converter = CONVERTERS[options.adc](options.clock_mhz, options.warm_up_us, options.external_reference)
         m.submodules.converter = converter
-        m.submodules.contact_inputs = contacts = Contacts(len(CONTACTS), options.debounce_us)
         m.submodules.pulse = pulse = PulseInput(options.clock_mhz, converter.latency_samples)
-        m.submodules.link = link = Link(options.clock_mhz)
         wiring.connect(m, converter.pins, wiring.flipped(self.adc))
-        strobe, sample, outputs = converter.codes.valid, interlock.live.payload, interlock.outputs
         m.d.comb += [
             pulse.pin.eq(self.pps),
             pulse.taken.eq(converter.taken),
             supervisor.converter_failed.eq(converter.failed),
+            interlock.live.valid.eq(converter.codes.valid),
+            sample.codes.eq(converter.codes.payload),
+            sample.has_pulse.eq(pulse.pulse.valid),
+            sample.pulse.eq(pulse.pulse.payload),
+            sample.contacts.eq(contacts.levels),
+        ]
+
+    def _join_bus(self, m: Module, interlock: Interlock, supervisor: Supervisor, contacts: Contacts) -> None:
+        """The breaker's position comes from GOOSE while that knows it, and else from the pins."""
+        m.submodules.bus = bus = cast(ProcessBus, self.bus)
+        wiring.connect(m, bus.pins, wiring.flipped(self.adc))
+        wiring.connect(m, interlock.core_write, bus.write)
+        sample, taken = interlock.live.payload, bus.samples.payload
+        m.d.comb += [
+            bus.running.eq(interlock.in_service),
+            bus.results.valid.eq(interlock.outputs.valid),
+            bus.results.payload.eq(supervisor.permitted),
+            bus.chosen.eq(supervisor.chosen),
+            supervisor.count.eq(bus.count),
+            supervisor.stream_lost.eq(bus.lost),
+            interlock.live.valid.eq(bus.samples.valid),
+            sample.codes.eq(taken.codes),
+            sample.has_pulse.eq(taken.has_pulse),
+        ]
+        for name, pin in zip(CONTACTS, contacts.levels, strict=True):
+            given = taken.contacts[name]
+            m.d.comb += sample.contacts[name].eq(
+                Mux(taken.contacts.wired, given, pin) if name in POLES else given | pin
+            )
+
+    def _join_line(self, m: Module, interlock: Interlock, button: Button, supervisor: Supervisor) -> None:
+        m.submodules.contact_inputs = contacts = Contacts(len(CONTACTS), self.options.debounce_us)
+        m.submodules.link = link = Link(self.options.clock_mhz)
+        (self._join_bus if self.bus else self._join_converters)(m, interlock, supervisor, contacts)
+        strobe, sample, outputs = interlock.live.valid, interlock.live.payload, interlock.outputs
+        m.d.comb += [
             button.strobe.eq(strobe),
             contacts.strobe.eq(strobe),
             contacts.pins.eq(self.contacts),
-            sample.contacts.eq(contacts.levels),
             link.strobe.eq(strobe),
             link.rx.eq(self.link_rx),
             self.link_tx.eq(link.tx),
             link.outgoing.valid.eq(outputs.valid & supervisor.permitted.has_symbol),
             link.outgoing.payload.eq(outputs.payload.symbol),
-            interlock.live.valid.eq(strobe),
-            sample.codes.eq(converter.codes.payload),
-            sample.has_pulse.eq(pulse.pulse.valid),
-            sample.pulse.eq(pulse.pulse.payload),
             sample.has_symbol.eq(link.incoming.valid),
             sample.symbol.eq(link.incoming.payload),
             sample.reset_trip.eq(button.pressed),

@@ -1,11 +1,11 @@
 """Watches a relay in service: the alarm, the watchdog and the recorder."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.board.alarms import ALARMS, WATCHDOG_US
-from ...golden.board.recording import POLES, UPTIME_SHIFT, WORD_BITS, Recording
+from ...golden.board.recording import POLES, ROW_WORDS, UPTIME_SHIFT, WORD_BITS, Recording
 from ...golden.probe import PROBE
 from ..ports import RESULT
 from ..stage import layout
@@ -86,14 +86,14 @@ class Supervisor(wiring.Component):
     """An `Alarm` and a `Recorder` on the core's probe, with a time of their own that needs no samples.
 
     result: the core's own, so that a trip is recorded while the relay is fed too. `open_poles` is as the core sees it.
-    counters: words for `status` to show, in the order of `golden.board.recording.COUNTERS`.
+    chosen, count: reads one of `golden.board.recording.COUNTERS` for `status`. The board has the first `counters`.
     """
 
     _ALARM_INPUTS = ("in_service", "store_upset", "converter_failed", "stream_lost", "forget")
     _ALARM_OUTPUTS = ("permitted", "healthy", "heartbeat")
 
     def __init__(self, clock_mhz: int, recording: Recording, counters: int = 0) -> None:
-        self._clock_mhz, self._recording = clock_mhz, recording
+        self._clock_mhz, self._recording, self._counters = clock_mhz, recording, counters
         super().__init__(
             {
                 **{name: In(1) for name in (*self._ALARM_INPUTS, "feeding", "restart")},
@@ -101,7 +101,8 @@ class Supervisor(wiring.Component):
                 "probe": In(stream.Signature(layout(PROBE), always_ready=True)),
                 "result": In(RESULT),
                 "open_poles": In(len(POLES)),
-                "counters": In(data.ArrayLayout(WORD_BITS, counters)),
+                "chosen": Out(range(ROW_WORDS)),
+                "count": In(WORD_BITS),
                 "recall": In(RECALL),
                 "permitted": Out(RESULT),
                 "healthy": Out(1),
@@ -132,13 +133,14 @@ class Supervisor(wiring.Component):
             "uptime": uptime[UPTIME_SHIFT:],
             "alarms": alarm.raised,
             "alarms_seen": alarm.seen,
-            "counters": len(self.counters),
+            "counters": self._counters,
         }
         m.d.comb += [
             *(recorder.ticks.payload[name].eq(sources[name]) for name, _ in TICK),
             *(recorder.state[name].eq(sources[name]) for name, _ in STATE),
             recorder.ticks.valid.eq(self.probe.valid),
-            recorder.counters.eq(self.counters),
+            recorder.count.eq(self.count),
+            self.chosen.eq(recorder.chosen),
             recorder.feeding.eq(self.feeding),
             alarm.probe.eq(probe),
         ]

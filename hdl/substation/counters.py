@@ -11,14 +11,14 @@ from ...golden.substation.frames import Counted
 class Counters(wiring.Component):
     """`count` is that of the kind `chosen`, since power-up. Two of one kind within 16 clocks count as one."""
 
-    def __init__(self) -> None:
+    def __init__(self, bits: int) -> None:
         super().__init__(
-            {"counted": In(len(Counted)), "chosen": In(range(len(Counted))), "count": Out(32), "busy": Out(1)}
+            {"counted": In(len(Counted)), "chosen": In(range(len(Counted))), "count": Out(bits), "busy": Out(1)}
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.counts = counts = Memory(shape=32, depth=len(Counted), init=[])
+        m.submodules.counts = counts = Memory(shape=len(self.count), depth=len(Counted), init=[])
         old, new, shown = counts.read_port(domain="comb"), counts.write_port(), counts.read_port(domain="comb")
         owed, kind = Signal(len(Counted)), Signal.like(self.chosen)
         m.d.comb += [old.addr.eq(kind), shown.addr.eq(self.chosen), self.count.eq(shown.data)]

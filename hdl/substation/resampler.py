@@ -11,7 +11,7 @@ from ...golden.substation.frames import Counted
 from ...golden.substation.page import COUNT_BITS, PAGE, SPAN
 from ...golden.substation.resampler import AHEAD, BEHIND, FRACTION_BITS, PHASE_DROPPED
 from ..arithmetic import narrow, saturate
-from ..stage import layout, page_layout, registered
+from ..stage import IN_LUTS, layout, page_layout, registered
 from .samples import sample_port
 
 _CHANNELS, _DEPTH = 6, 5
@@ -22,7 +22,7 @@ class Resampler(wiring.Component):
     """Computes `golden.substation.resampler.Resampler`, a channel a clock, on one multiplier.
 
     It serves a strobe or a sample at a time, each in under 16 clocks. So its outputs are ready for a next strobe that
-    comes 32 clocks later, or as soon as `busy` is low.
+    comes 32 clocks later, or as soon as `busy` is low. It is `starved` while it has no sample to play.
     """
 
     def __init__(self, design: Design) -> None:
@@ -35,7 +35,7 @@ class Resampler(wiring.Component):
                 "codes": Out(layout(codes(design))),
                 "hold": Out(1, init=1),
                 "down": Out(1, init=1),
-                **{name: Out(1) for name in ("pulse", "hurry", "synchronised", "busy")},
+                **{name: Out(1) for name in ("pulse", "hurry", "synchronised", "starved", "busy")},
                 "counted": Out(len(Counted)),
             }
         )
@@ -46,7 +46,7 @@ class Resampler(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, bits = self.settings, self._bits
-        m.submodules.queue = queue = Memory(shape=signed(bits), depth=8 * AHEAD, init=[])
+        m.submodules.queue = queue = Memory(shape=signed(bits), depth=8 * AHEAD, init=[], attrs=IN_LUTS)
         sample, has_sample, has_strobe = Signal.like(self.sample.payload, reset_less=True), Signal(), Signal()
         clock, write = Signal(4), queue.write_port()
         m.d.sync += [clock.eq(clock + 1), self.counted.eq(0)]
@@ -112,6 +112,7 @@ class Resampler(wiring.Component):
         with m.If(self.strobe):
             m.d.sync += has_strobe.eq(1)
         m.d.comb += self.busy.eq(has_sample | has_strobe | ~machine.ongoing("idle"))
+        m.d.comb += self.starved.eq(self.down | ~self._seen[BEHIND:].any())
         self._draw(m, queue, clock[:3], machine.ongoing("draw") & (clock < _CHANNELS), ends)
         return m
 

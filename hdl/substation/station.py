@@ -29,14 +29,14 @@ class Station(wiring.Component):
     write, running: the core's register bus. All but the counts is cleared while `running` is low.
     received, sent: frames, from and to the port.
     strobe: once a microsecond. `codes`, `hold`, `pulse` and `values` are the core's next sample.
-    down, hurry: for the pacer. synchronised, silent: for the status.
+    down, hurry: for the pacer. silent: a subscription has no live message.
     results: the core's outputs, to publish.
     chosen, count: reads a count.
     busy: something is under way. A simulation that waits for it gives the twin's very bits.
     """
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
+    def __init__(self, design: Design, count_bits: int = 32) -> None:
+        self._count_bits, self._bits, self.resampler = count_bits, design.converter_bits, Resampler(design)
         super().__init__(
             {
                 "write": In(WRITE),
@@ -46,10 +46,10 @@ class Station(wiring.Component):
                 "strobe": In(1),
                 "codes": Out(layout(codes(design))),
                 "values": Out(VALUES),
-                **{name: Out(1) for name in ("hold", "pulse", "down", "hurry", "synchronised", "silent", "busy")},
+                **{name: Out(1) for name in ("hold", "pulse", "down", "hurry", "silent", "busy")},
                 "results": In(RESULTS),
                 "chosen": In(range(len(Counted))),
-                "count": Out(32),
+                "count": Out(count_bits),
             }
         )
 
@@ -57,8 +57,8 @@ class Station(wiring.Component):
         m = Module()
         m.submodules.inbox = inbox = Inbox()
         m.submodules.walker = walker = Walker()
-        m.submodules.counters = counters = Counters()
-        decoder, resampler = SampleDecoder(self._design.converter_bits), Resampler(self._design)
+        m.submodules.counters = counters = Counters(self._count_bits)
+        decoder, resampler = SampleDecoder(self._bits), self.resampler
         remote, publisher = Remote(), Publisher()
         settings, stopped = self._settings(m), Signal(init=1)
         m.d.sync += stopped.eq(~self.running)
@@ -74,7 +74,7 @@ class Station(wiring.Component):
         wiring.connect(m, wiring.flipped(self.write), publisher.write)
         wiring.connect(m, wiring.flipped(self.results), publisher.results)
         wiring.connect(m, publisher.sent, wiring.flipped(self.sent))
-        for name in ("codes", "hold", "pulse", "down", "hurry", "synchronised"):
+        for name in ("codes", "hold", "pulse", "down", "hurry"):
             m.d.comb += getattr(self, name).eq(getattr(resampler, name))
         # What ends a frame takes some clocks to reach the resampler and the counts.
         lately = Signal(6)

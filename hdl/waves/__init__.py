@@ -1,5 +1,5 @@
 """The 1 MHz wave path. Each stage computes its namesake in `golden.waves`, which states its latency."""
 
-from .path import WavePath
+from .path import NoWaves, WavePath
 
-__all__ = ["WavePath"]
+__all__ = ["NoWaves", "WavePath"]

@@ -87,3 +87,10 @@ class WavePath(WaveStage):
             self.currents_inside.eq(ends.currents_inside),
         ]
         return m
+
+
+class NoWaves(WavePath):
+    """For samples too slow to hold a front. Every output stays zero."""
+
+    def elaborate(self, platform: object) -> Module:
+        return Module()

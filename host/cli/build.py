@@ -8,8 +8,10 @@ from ._options import ElementOption
 
 
 def command(
-    board: Annotated[str, Option(help="ulx3s (85F), ulx3s-45f, ulx3s-25f, ecpix5-85f or ecpix5-45f.")] = "ulx3s",
-    adc: Annotated[str, Option(help="ad7381 or ad9240.")] = "ad7381",
+    board: Annotated[
+        str, Option(help="ulx3s (85F), ulx3s-45f, ulx3s-25f, ecpix5-85f, ecpix5-45f or colorlight-i5.")
+    ] = "ulx3s",
+    adc: Annotated[str, Option(help="ad7381, ad9240, or sv for IEC 61850 sampled values.")] = "ad7381",
     settings: Annotated[Path | None, Option(help="The settings that the relay has at power-up.")] = None,
     end: Annotated[int, Option(min=0, max=1, help="The link's address: 0 at one end, 1 at the other.")] = 0,
     out: Annotated[Path, Option(help="The folder for the bitstream and the logs.")] = Path("build"),

@@ -47,7 +47,7 @@ def _lines(found: "BoardStatus") -> Lines:
     yield "Time", f"{'good' if found.time['good'] else 'not good'}; powered for {found.time['uptime_s']:,.0f} s"
     yield from _link(found.link)
     yield "Records", str(found.records)
-    yield from (("Count", f"{count} {name.replace('_', ' ')}") for name, count in found.counters.items())
+    yield from (("Count", f"{count} {name.replace('_', ' ')}") for name, count in found.counters.items() if count)
     if found.metering:
         yield from _metering(found.metering)
         yield from (("Wiring", text) for text in found.wiring or ["Both ends are balanced, and their currents cancel."])

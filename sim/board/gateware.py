@@ -34,23 +34,27 @@ class Simulated(wiring.Component):
 
     The serial port runs at a bit a clock. And the core has a clock of its own, which need only run while `core_awake`:
     no result depends on its pace, and it spends most of its time waiting for the serial port.
+
+    With `adc` "sv" the pins are RGMII's, on `port_clk`. It `wants_frame` while it has no sample left to play.
     """
 
     _PINS = ("serial_rx", "serial_tx", "button", "link_rx", "link_tx", "contacts", *OUTPUTS)
 
-    def __init__(self, map_id: int, power_up: Writes) -> None:
+    def __init__(self, map_id: int, power_up: Writes, adc: str = "ad7381") -> None:
         self._core = VerilogCore()
         options = Options(
-            power_up=power_up, baud=CLOCK_MHZ * 1_000_000, warm_up_us=8, debounce_us=8, recording=LONG_RECORDING
+            adc, power_up=power_up, baud=CLOCK_MHZ * 1_000_000, warm_up_us=8, debounce_us=8, recording=LONG_RECORDING
         )
         self._shell = Shell(DomainRenamer("core")(self._core), map_id, options)
         pins = {name: self._shell.signature.members[name] for name in (*self._PINS, "adc")}
-        super().__init__({**pins, "shell_clk": In(1), "core_clk": In(1), "core_awake": Out(1)})
+        clocks = {f"{name}_clk": In(1) for name in ("shell", "core", "port")}
+        self.bus = self._shell.bus
+        super().__init__({**pins, **clocks, "core_awake": Out(1), "wants_frame": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         # Registers start at their reset values. A reset pin would make Verilator evaluate all logic at every edge.
-        for name, clock in ("sync", self.shell_clk), ("core", self.core_clk):
+        for name, clock in ("sync", self.shell_clk), ("core", self.core_clk), ("port", self.port_clk):
             m.domains += (domain := ClockDomain(name))
             m.d.comb += [domain.clk.eq(clock), domain.rst.eq(0)]
         m.submodules.shell = self._shell
@@ -64,4 +68,6 @@ class Simulated(wiring.Component):
         lately = Signal(_AWAKE_CLOCKS, init=(1 << _AWAKE_CLOCKS) - 1)
         m.d.sync += lately.eq(Cat(stirred, lately))
         m.d.comb += self.core_awake.eq(stirred | lately.any())
+        if self.bus:
+            m.d.comb += self.wants_frame.eq(self.bus.station.resampler.starved & ~self.bus.station.busy)
         return m

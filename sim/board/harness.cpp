@@ -1,4 +1,5 @@
 // The world outside the virtual board's pins: the PC's side of the serial port, at one bit a clock, and the line's.
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -34,10 +35,34 @@ struct Converters {
     }
 };
 
+// A gigabit PHY on the board's own clock. A burst runs from the preamble to the check sequence.
+struct Phy {
+    static constexpr unsigned kBothEdges = 0x300, kRestClocks = 40;
+    std::deque<std::vector<uint8_t>> waiting, sent;
+    std::vector<uint8_t> sending;
+    size_t given = 0, rested = 0;
+
+    bool is_free(bool wanted) const { return wanted && rested >= kRestClocks; }
+
+    unsigned answer(unsigned tx, bool wanted) {
+        if (tx & kBothEdges) {
+            sending.push_back(tx);
+        } else if (!sending.empty()) {
+            sent.emplace_back().swap(sending);
+        }
+        if (!given && (waiting.empty() || !is_free(wanted))) return ++rested, 0;
+        const unsigned byte = waiting.front()[given++];
+        if (given == waiting.front().size()) waiting.pop_front(), given = 0;
+        rested = 0;
+        return kBothEdges | byte;
+    }
+};
+
 struct Board {
     VerilatedContext context;
     Vtop* top;
     Converters converters;
+    Phy phy;
     bool has_converters;
     std::deque<uint8_t> unsent;
     std::vector<uint8_t> received;
@@ -64,11 +89,15 @@ struct Board {
         top->serial_rx = sends ? sending & 1 : 1;
         sending >>= 1;
         top->core_clk = top->core_awake;
-        top->shell_clk = 1;
+        top->port_clk = top->shell_clk = 1;
         top->eval_step();
-        top->core_clk = top->shell_clk = 0;
+        top->core_clk = top->port_clk = top->shell_clk = 0;
         top->eval_step();
+#if SUBSCRIBES
+        top->adc_rx = phy.answer(top->adc_tx, top->wants_frame);
+#else
         if (has_converters) top->adc_sdo = converters.answer(!top->adc_cs_n, top->adc_sclk, top->adc_sdi);
+#endif
         watch_pins();
         return listen(top->serial_tx) || sends;
     }
@@ -139,6 +168,30 @@ void board_play(void* handle, size_t count, const int16_t* codes, unsigned conta
         }
         *outputs++ = top.trip | top.healthy << 1 | top.heartbeat << 2 | top.commands << 3;
     }
+}
+
+// Like a switch, it drops a frame when `most` are waiting.
+void board_frame_in(void* board, const uint8_t* burst, size_t count, size_t most) {
+    auto& waiting = static_cast<Board*>(board)->phy.waiting;
+    if (waiting.size() < most) waiting.emplace_back(burst, burst + count);
+}
+
+// Returns the size of the oldest burst that the board has sent, or 0.
+size_t board_frame_out(void* board, uint8_t* burst, size_t room) {
+    auto& sent = static_cast<Board*>(board)->phy.sent;
+    if (sent.empty()) return 0;
+    const size_t count = std::min(sent.front().size(), room);
+    std::copy_n(sent.front().begin(), count, burst);
+    sent.pop_front();
+    return count;
+}
+
+// Runs for `clocks`, and returns 1. While `patient`, it returns 0 as soon as it wants a frame and has none.
+int board_subscribe(void* handle, size_t clocks, int patient) {
+    Board& board = *static_cast<Board*>(handle);
+    for (; clocks; --clocks, board.tick())
+        if (patient && board.phy.waiting.empty() && board.phy.is_free(board.top->wants_frame)) return 0;
+    return 1;
 }
 
 // Bit 0: a trip or another command has been high since the last call. Bit 1: the link has begun a frame.

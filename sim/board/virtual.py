@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 from ...golden.board.line_code import BITS_PER_US, START
 from ...golden.board.protocol import REQUEST_BYTES, Writes
 from ...golden.errors import ToolError
+from ...golden.substation.page import SAMPLED_VALUES
 from ..toolchain import compile_model, to_verilog
 from ..toolchain.model import load_library
+from .network import Network
 
 _ROOM_BYTES = 1 << 16
 _QUIET_CLOCKS = 200
@@ -27,15 +29,16 @@ Line = Callable[[bytes], bytes]
 Levels = NDArray[np.uint8]
 
 
-def compile_board(core_verilog: str, map_id: int, power_up: Writes = ()) -> ctypes.CDLL:
+def compile_board(core_verilog: str, map_id: int, power_up: Writes = (), adc: str = "ad7381") -> ctypes.CDLL:
     """The shell around the Verilog of any component with the core's signature."""
     from ...hdl.board.shell import CLOCK_MHZ
     from .gateware import Simulated
 
-    files = {"core.v": core_verilog, "board.v": to_verilog(Simulated(map_id, power_up), "board")}
+    files = {"core.v": core_verilog, "board.v": to_verilog(Simulated(map_id, power_up, adc), "board")}
     defines = {
         "CLOCK_MHZ": CLOCK_MHZ,
         "CLOCKS_PER_LINK_BIT": round(CLOCK_MHZ / BITS_PER_US),
+        "SUBSCRIBES": int(adc == SAMPLED_VALUES),
         "LINK_START": f"0b{START}",
     }
     harness = Path(__file__).with_name("harness.cpp")
@@ -84,6 +87,9 @@ class Gateware:
         self._library.board_play(self._open(), len(codes), words.ctypes.data, contacts, *pins)
         return outputs, link_tx
 
+    def network(self, tap: int) -> Network:
+        return Network(self._library, self._open(), tap)
+
     def pins_seen(self) -> tuple[bool, bool]:
         """Whether a trip or a command has been high, and whether the link has sent a frame, since the last call."""
         seen = self._library.board_pins_seen(self._open())
@@ -100,14 +106,18 @@ class Gateware:
 
 
 class VirtualBoard:
-    """Serves `device` from a thread, until it is closed. Each burst, either way, passes through `line`."""
+    """Serves `device` from a thread, until it is closed. Each burst, either way, passes through `line`.
 
-    def __init__(self, gateware: ctypes.CDLL | Gateware, line: Line = bytes) -> None:
+    A board that subscribes can have its Ethernet port on the open TAP device `tap`, which it then closes.
+    """
+
+    def __init__(self, gateware: ctypes.CDLL | Gateware, line: Line = bytes, tap: int | None = None) -> None:
         if not hasattr(os, "openpty"):
             raise ToolError("the virtual board needs pseudo-terminals; on Windows, run it under WSL")
         import tty
 
         self._gateware, self._line = gateware if isinstance(gateware, Gateware) else Gateware(gateware), line
+        self._network = None if tap is None else self._gateware.network(tap)
         # Holding the far side open as well lets programs come and go.
         self._near, self._far = os.openpty()
         tty.setraw(self._far)
@@ -151,13 +161,19 @@ class VirtualBoard:
                 self._gateware.close()
             os.close(self._near)
             os.close(self._far)
+            if self._network:
+                os.close(self._network.tap)
             self._stopped.set()
 
     def _serve(self) -> None:
-        owed_clocks = 0
+        owed_clocks, network, streaming = 0, self._network, False
+        ports = [self._near, network.tap] if network else [self._near]
         while not self._closing.is_set():
-            waiting = select.select([self._near], [], [], 0 if owed_clocks > 0 else 0.05)[0]
-            sent = self._line(os.read(self._near, REQUEST_BYTES)) if waiting else b""
+            waiting = select.select(ports, [], [], 0 if owed_clocks > 0 or streaming else 0.05)[0]
+            sent = self._line(os.read(self._near, REQUEST_BYTES)) if self._near in waiting else b""
+            if network:
+                with self._running:
+                    streaming = network.serve()
             if sent or owed_clocks > 0:
                 clocks = _QUIET_CLOCKS if sent else 10 * _QUIET_CLOCKS
                 with self._running:

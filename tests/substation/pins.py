@@ -28,12 +28,12 @@ endmodule
 """
 
 
-def phy(dut, gigabit):
+def phy(dut, gigabit, scale=1):
     """An independent model's source and sink. `tx_clk` is the PHY's clock 2 ns late, as a board's delay makes it."""
-    period_ns = 8 if gigabit else 40
+    period_ns = scale * (8 if gigabit else 40)
 
     async def delayed():
-        await Timer(2, "ns")
+        await Timer(2 * scale, "ns")
         Clock(dut.tx_clk, period_ns, "ns", impl="gpi").start()
 
     logging.getLogger("cocotb").setLevel(logging.WARNING)

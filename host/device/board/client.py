@@ -23,7 +23,9 @@ from ....golden.board.protocol import (
 from ....golden.board.recording import PAGE_ROWS, ROW_WORDS
 from ....golden.errors import InputError, ToolError
 from ....golden.formats import Design
+from ....golden.registers import ELEMENT_ID_BITS
 from ....golden.signals import Limbs
+from ....golden.substation.page import board_map_id
 from .port import TIMEOUT_S, Port, Reply
 
 _MOST_SAMPLES = 512
@@ -63,6 +65,11 @@ class Client:
 
     def close(self) -> None:
         self.port.close()
+
+    @property
+    def subscribes(self) -> bool:
+        """Its samples come as sampled values."""
+        return not (self.identity.map_id ^ board_map_id(self.design, True)) >> ELEMENT_ID_BITS
 
     def expect(self, design: Design, map_id: int) -> None:
         """Settings for another register map would be nonsense to the board."""

@@ -3,7 +3,7 @@
 import contextlib
 
 from ....golden.board.protocol import Writes
-from ....golden.errors import ToolError
+from ....golden.errors import InputError, ToolError
 from ....golden.formats import Design
 from ....golden.registers import map_id
 from ....golden.signals import Response, Stimulus, pack_stimulus, unpack_response
@@ -21,6 +21,8 @@ class BoardEngine:
         self._client: Client | None = None
         with contextlib.ExitStack() as failure:
             client = failure.enter_context(contextlib.closing(Client(port)))
+            if client.subscribes:
+                raise InputError(f"{port}: this board takes its samples from Ethernet, so it cannot play a record")
             client.expect(design, map_id(design))
             client.start_feeding(writes)
             failure.pop_all()

@@ -1,6 +1,7 @@
 """Looking after a relay in service: its state, its settings and its logs."""
 
-from contextlib import closing
+import os
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from ....golden.ports import STAMP_BITS
 from ....golden.registers import ELEMENT_ID_BITS, configure, image, map_id
 from ....golden.settings import CHANNELS, Settings
 from ....golden.signals import unpack_response
+from ....golden.substation import page as station
 from ....golden.user.settings import armed
 from ....sim.relay import Logs
 from ...files import load_settings
@@ -64,11 +66,11 @@ class BoardLogs:
     logs: Logs
 
 
-def settings_writes(design: Design, settings: Settings | str | Path, end: int) -> Writes:
+def settings_writes(design: Design, settings: Settings | str | Path, end: int, subscribes: bool = False) -> Writes:
     if end not in (0, 1):
         raise InputError(f"a line has the ends 0 and 1, not {end}")
-    line = settings if isinstance(settings, Settings) else load_settings(Path(settings))
-    return image(design, configure(armed(design, line), end=end))
+    line = armed(design, settings if isinstance(settings, Settings) else load_settings(Path(settings)))
+    return station.image(design, line, end) if subscribes else image(design, configure(line, end=end))
 
 
 def _state(client: Client) -> BoardState:
@@ -79,8 +81,9 @@ def _state(client: Client) -> BoardState:
 
 def checked_design(client: Client) -> Design:
     """For reading, which is the same whatever element of the user's the board has."""
-    if (client.identity.map_id ^ map_id(client.design)) >> ELEMENT_ID_BITS:
-        client.expect(client.design, map_id(client.design))
+    wanted = station.board_map_id(client.design, client.subscribes)
+    if (client.identity.map_id ^ wanted) >> ELEMENT_ID_BITS:
+        client.expect(client.design, wanted)
     return client.design
 
 
@@ -100,8 +103,8 @@ def load_board(
     """
     with closing(Client(port)) as client:
         design = with_element(client.design, element)
-        client.expect(design, map_id(design))
-        client.load(settings_writes(design, settings, end))
+        client.expect(design, station.board_map_id(design, client.subscribes))
+        client.load(settings_writes(design, settings, end, client.subscribes))
         return _state(client)
 
 
@@ -135,13 +138,24 @@ def take_logs(client: Client) -> BoardLogs:
     return BoardLogs(events, Logs(response.events, response.fronts, _whole_sets(response.phasors), bool(response.lost)))
 
 
-def virtual_board(settings: Settings | str | Path | None = None) -> "VirtualBoard":
-    """Start a simulated board. Use it in a `with` block, and give its `device` as a port."""
+def virtual_board(settings: Settings | str | Path | None = None, *, tap: str | None = None) -> "VirtualBoard":
+    """Start a simulated board. Use it in a `with` block, and give its `device` as a port.
+
+    With `tap`, the name of a TAP device, it is a board that takes sampled values and exchanges GOOSE there.
+    """
+    from ....sim.board.network import open_tap
     from ....sim.board.virtual import VirtualBoard, compile_board
     from ....sim.rtl import engine_verilog
 
-    writes = () if settings is None else settings_writes(Design(), settings, 0)
-    board = VirtualBoard(compile_board(engine_verilog(Design()), map_id(Design())))
+    writes = () if settings is None else settings_writes(Design(), settings, 0, tap is not None)
+    if tap is None:
+        board = VirtualBoard(compile_board(engine_verilog(Design()), map_id(Design())))
+    else:
+        with ExitStack() as failure:
+            failure.callback(os.close, opened := open_tap(tap))
+            core, ours = engine_verilog(Design()), station.board_map_id(Design(), True)
+            board = VirtualBoard(compile_board(core, ours, adc=station.SAMPLED_VALUES), tap=opened)
+            failure.pop_all()
     if writes:
         with closing(Client(board.device)) as client:
             client.load(writes)
