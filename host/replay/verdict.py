@@ -40,7 +40,12 @@ def _shown(settings: Settings, two_ended: bool, has_phasors: bool) -> list[str]:
 
 
 def _warnings(timeline: Timeline) -> list[str]:
-    firsts_us = {name: timeline.rises_us(name)[0] for name in WARNINGS if timeline.states[name].any()}
+    # A stream's outage has a warning of its own, and says nothing of the wiring.
+    rises_us = {
+        name: [time for time in timeline.rises_us(name) if not timeline.any_between("bad_samples", time, time)]
+        for name in WARNINGS
+    }
+    firsts_us = {name: times[0] for name, times in rises_us.items() if times}
     # A lost current explains the disagreement that follows it, so the polarity is not in doubt.
     if (time := firsts_us.get("standing_differential")) and timeline.any_between("channel_failure", time, time):
         del firsts_us["standing_differential"]

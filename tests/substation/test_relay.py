@@ -6,6 +6,7 @@ import pytest
 import linerelay
 from linerelay import Design
 from linerelay.golden.core import Core
+from linerelay.golden.decimator import TICK_S
 from linerelay.golden.substation.page import configure, configure_core
 from linerelay.golden.substation.station import Station
 from linerelay.sim.substation.relay import StationRelay
@@ -85,6 +86,27 @@ def test_nor_with_many_seeds(kind):
         assert_secure_and_then_dependable(kind, seed)
 
 
+def test_one_wrong_sample_that_is_marked_good_trips_nothing():
+    """It is a bolted fault's crest, and is drawn out over hundreds of the core's samples."""
+    frames, faulted = cases.stream(400_000), cases.stream(400_000, fault_s=0)
+    for n in range(400, 1600, 305):
+        frames[n] = faulted[n]
+    assert not respond(frames, 400_000, cases.settings()).trip.any()
+
+
+@pytest.mark.parametrize(("rate_hz", "span_us"), [(4000, 625), (14400, 174)])
+def test_a_boards_elements_know_how_long_one_sample_lasts(rate_hz, span_us):
+    values = configure_core(cases.settings(rate_hz), 0).values
+    spans_us = [values[name]["wild"] * TICK_S * 1e6 for name in ("fast_zone", "current_differential")]
+    assert spans_us == pytest.approx([span_us] * 2, abs=TICK_S * 1e6)
+
+
+def test_a_fault_just_after_an_outage_trips_once_the_samples_are_trusted_again():
+    whole = cases.stream(200_000, fault_s=0.13)
+    trips_us = np.flatnonzero(respond(whole[:400] + whole[402:], 200_000, cases.settings()).trip)
+    assert 160_500 <= trips_us[0] < 160_500 + 20_000
+
+
 def test_a_transfer_trip_needs_no_samples():
     frames = [(500, cases.goose(cases.TRANSFER, 1, cases.FALSE, cases.TRUE))]
     assert respond(frames, 1000, cases.settings(goose=cases.SUBSCRIPTIONS)).trip.argmax() == 502
@@ -98,7 +120,7 @@ def test_the_breakers_position_reaches_the_core(tmp_path):
 
 
 def two_ends(tmp_path, fault_s, far=lambda n: {}, lost=range(0)):
-    """The line carries its load through, and then takes a fault that only the local end feeds."""
+    """The line carries its load through, and then takes a fault that both ends feed, from like sources."""
     local = cases.stream(200_000, fault_s=fault_s)
     times_s = np.arange(800) / 4000
     line, turn = complex(*cases.LINE["z1_ohm"]), np.exp(1j * (100 * np.pi * times_s[:, None] - np.arange(3) * 2.0944))
@@ -106,7 +128,12 @@ def two_ends(tmp_path, fault_s, far=lambda n: {}, lost=range(0)):
     near_volts = 326_600 - 0.5 * line * 816.5
     through = 816.5 - half * near_volts
     far_volts = near_volts - line * through
-    rows = np.hstack([(far_volts * turn).real, ((half * far_volts - through) * turn).real])
+    far_amps, on = half * far_volts - through, times_s[:, None] >= fault_s
+    fed = (far_volts + 0.5 * line * far_amps) / (1.2 * line)
+    since = (times_s[:, None] - min(fault_s, 1)).clip(0)
+    offset = ((far_amps - fed) * turn[on.argmax()]).real * np.exp(-10 * np.pi * since) * on
+    volts, amps = np.where(on, 0.7 * line * fed, far_volts), np.where(on, fed, far_amps)
+    rows = np.hstack([(volts * turn).real, (amps * turn).real + offset])
     # The far capture begins later, and its computer's clock is 0.2 s out.
     remote = [
         (250 * n + 200_000, cases.sampled(cases.asdu(n, rows[n], **far(n)))) for n in range(9, 800) if n not in lost
@@ -129,3 +156,11 @@ def test_a_stream_that_is_not_synchronised_does_not(tmp_path, synchronised_for):
 @pytest.mark.parametrize("lost", [range(400, 402), range(410, 500)])
 def test_an_outage_at_the_far_end_trips_nothing(tmp_path, lost):
     assert not two_ends(tmp_path, np.inf, lost=lost).trip
+
+
+def test_an_outage_is_not_blamed_on_a_channel(tmp_path):
+    whole = cases.stream(200_000)
+    result = linerelay.replay(
+        cases.capture(tmp_path / "a", whole[:300] + whole[500:]), cases.settings(), engine="fixed"
+    )
+    assert ["outage 1" in text for text in result.warnings if "travelling" not in text] == [True]
