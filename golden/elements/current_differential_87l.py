@@ -111,7 +111,7 @@ def describe(g: Equations, design: Design) -> None:
         allowed = select(open_line, RECLOSING_STEP, step) * k.unmeasured + stroke.gate(STROKE_CHARGE)
         confirmed = _confirmed(g, phase)
         g.write(CurrentDifferential.confirmed[phase], confirmed)
-        trusted = settled & ~g.read(detector.failed[phase]) & confirmed
+        trusted = settled & ~g.read(detector.failed[phase]) & (confirmed | g.read(detector.restrained[phase]))
         phases.append((charge > allowed) & (trusted & (age > k.wild)))
         g.write(CurrentDifferential.phases[phase], phases[-1])
     g.write(CurrentDifferential.operates, any_of(phases))

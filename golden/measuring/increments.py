@@ -57,7 +57,7 @@ class Increments(ProgramOutputs, stage="increments"):
     voltage_jumped = flag()
     current_jumped = flag()
     disturbed = flag()
-    """Either has."""
+    """Either has, or the disturbance still raises the background against which a second one is judged."""
     voltage_jump = number(PER_UNIT)
     current_jump = number(PER_UNIT)
     voltage_drift = number(PER_UNIT)
@@ -155,7 +155,7 @@ def describe(g: Equations, design: Design) -> None:
             g.write(mode, value)
     active = was_active.becomes(select(was_active, age < k.event, jumps[0] | jumps[1]))
     age.becomes(g.count(active))
-    g.write(Increments.disturbed, lately[0] | lately[1])
+    g.write(Increments.disturbed, lately[0] | lately[1] | active)
     g.write(Increments.active, active)
     g.write(Increments.armed, armed)
 
