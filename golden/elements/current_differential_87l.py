@@ -29,7 +29,7 @@ from ..program import (
     switch,
 )
 from ..supervision.channels import Monitor
-from ..supervision.external_fault import ExternalFault, disturbed
+from ..supervision.external_fault import SMOOTHING_MS, ExternalFault, disturbed
 
 ENVELOPE_S = 20e-3
 """The errors of a disturbance ring on the line for about this long."""
@@ -112,7 +112,8 @@ def describe(g: Equations, design: Design) -> None:
         confirmed = _confirmed(g, phase)
         g.write(CurrentDifferential.confirmed[phase], confirmed)
         trusted = settled & ~g.read(detector.failed[phase]) & (confirmed | g.read(detector.restrained[phase]))
-        phases.append((charge > allowed) & (trusted & (age > k.wild)))
+        # The smoothing still holds back this much of the charge.
+        phases.append((charge + current * SMOOTHING_MS > allowed) & (trusted & (age > k.wild)))
         g.write(CurrentDifferential.phases[phase], phases[-1])
     g.write(CurrentDifferential.operates, any_of(phases))
 

@@ -43,6 +43,7 @@ from ..program import (
     maximum,
     minimum,
     select,
+    smallest,
     switch,
 )
 from ..supervision.channels import Monitor, zero_band
@@ -87,6 +88,8 @@ EDGE_TICKS = 3
 """The means and their interpolation smear the end of a converter's dropout over these."""
 DOMINANCE = 1.6
 """The aerial waves of a fault to earth are twice as large in its phase as in the others."""
+UNLIKE = 0.3
+"""The pairs' mismatches stand as 1 : 0.5 : 0.5 for a fault of two phases, and as 1 : 1 : 0 for one. This parts them."""
 
 
 class WaveDifferential(ProgramOutputs, stage="wave_differential"):
@@ -167,6 +170,12 @@ def _saturation(g: Equations, phase: int, change: Term) -> Term:
     )
 
 
+def _past(g: Equations, size: Term, restrained: Flag) -> Term:
+    """The error that a pair showed before the time in which a fault's mismatch rises."""
+    rise = select(restrained, ticks(FRONT_S), ticks(RISE_S))
+    return g.peak(stored(g, size, ticks(RISE_S) + 1).ago(rise), decay(PAST_S))
+
+
 def describe(g: Equations, design: Design) -> None:
     k, (lag, wait) = Parameters(g), _delays(g)
     mismatch, flat = _mismatch(g, lag, wait), _flat(g, lag)
@@ -188,11 +197,15 @@ def describe(g: Equations, design: Design) -> None:
     saturation = [_saturation(g, phase, change) for phase, change in enumerate(changes)]
     ringing = [g.peak(size, decay(CREST_S)) for size in sizes]
 
+    apart = [abs(mismatch[p] - mismatch[q]) for p, q in PAIRS]
+    pasts = [
+        _past(g, linked.gate(size), restrained[p] | restrained[q]) for size, (p, q) in zip(apart, PAIRS, strict=True)
+    ]
+    # A fault of one phase leaves the other two alike.
+    unlike = smallest(size - past * PAST_MARGIN for size, past in zip(apart, pasts, strict=True))
+
     named: list[list[Flag]] = [[], [], []]
-    for pair, (p, q) in enumerate(PAIRS):
-        size = abs(mismatch[p] - mismatch[q])
-        rise = select(restrained[p] | restrained[q], ticks(FRONT_S), ticks(RISE_S))
-        past = g.peak(stored(g, linked.gate(size), ticks(RISE_S) + 1).ago(rise), decay(PAST_S))
+    for pair, ((p, q), size, past) in enumerate(zip(PAIRS, apart, pasts, strict=True)):
         errors = least + envelopes[pair] * FRONT_SLOPE + past * PAST_MARGIN + maximum(saturation[p], saturation[q])
         restraint = maximum(errors, g.peak(size, decay(CREST_S)) * STROKE_FALL)
         shown = g.peak(volts[pair], decay(CREST_S)) > size * SHARE
@@ -201,8 +214,9 @@ def describe(g: Equations, design: Design) -> None:
         operates = g.lasted(size > restraint, ticks(CONFIRM_S)) & crested & valid
         # The earth mode of a fault outside rings in both phases alike, and must not decide between them.
         common = g.held(size < past + k.pickup, maximum(ringing[p], ringing[q])) * (1 + DOMINANCE)
+        both = (unlike > size * UNLIKE) & (minimum(sizes[p], sizes[q]) > sizes[3 - p - q] * DOMINANCE)
         for own, other in ((p, q), (q, p)):
-            named[own].append(operates & (sizes[own] > sizes[other] * DOMINANCE + common))
+            named[own].append(operates & ((sizes[own] > sizes[other] * DOMINANCE + common) | both))
 
     phases = []
     for phase, signal in enumerate(WaveDifferential.phases):

@@ -7,12 +7,12 @@ long as the current stays high, and while their flux then settles.
 
 import math
 
-from ..decimator import TICK_S, amps_scale, cycle_ticks, ticks
+from ..decimator import amps_scale, cycle_ticks, ticks
 from ..formats import Design
 from ..measuring.increments import Increments
 from ..measuring.line_currents import LineDifferential
 from ..measuring.midline import Midline
-from ..measuring.signals import PHASES, SURGE, cycle_ago, decay
+from ..measuring.signals import PHASES, SURGE, TICK_MS, cycle_ago, decay
 from ..outputs import Far, Link, Near
 from ..program import (
     Equations,
@@ -29,8 +29,8 @@ from ..program import (
 )
 from .channels import Monitor
 
-SMOOTHING_HZ = 800
-"""Takes out the ringing that a CVT hides from the charging current, and costs 0.2 ms."""
+SMOOTHING_MS = 0.2
+"""The time constant that takes out the ringing which a CVT hides from the charging current."""
 CLEAN = 0.5
 """The differential of a fault on the line is at least twice its through current. Under this share, it is outside."""
 CLEAN_S = 0.2e-3
@@ -115,7 +115,7 @@ def _capped(g: Equations) -> Flag:
 
 def describe(g: Equations, design: Design) -> None:
     k, out = Parameters(g), ExternalFault
-    gain, period = 1 - math.exp(-2 * math.pi * SMOOTHING_HZ * TICK_S), g.read(Increments.period)
+    gain, period = 1 - math.exp(-TICK_MS / SMOOTHING_MS), g.read(Increments.period)
     settled = g.lasted(g.read(Link.healthy), k.settled)
     # What began while the link was down may have been outside.
     unseen = ~settled & g.read(Increments.disturbed)

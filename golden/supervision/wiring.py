@@ -8,6 +8,9 @@ from ..program import Equations, Flag, maximum, minimum
 
 TOLERANCE = 0.15
 """Of a phase's current: what ratio errors, and the load's own unbalance, may leave in a comparison."""
+LEAST_TURN = 0.9
+"""Of the load: the differential that the least slip of wiring, a sixth of a turn, gives. A fault that grows under a
+heavy load turns it far less at first."""
 END_SHARE = 0.5
 """Of the shunts' current: what each end feeds."""
 
@@ -28,7 +31,7 @@ def miswired(g: Equations, near: Sequence[Phasor], far: Sequence[Phasor]) -> lis
     for n in range(3):
         sizes = near[n].size, far[n].size
         slack = maximum(*sizes) * TOLERANCE + shunt * END_SHARE
-        turned = abs(sizes[0] - sizes[1]) < slack
+        turned = (abs(sizes[0] - sizes[1]) < slack) & ((near[n] + far[n]).size > maximum(*sizes) * LEAST_TURN)
         found.append(
             (_balanced(near) & (turned | (sizes[1] < slack))) | (_balanced(far) & (turned | (sizes[0] < slack)))
         )
