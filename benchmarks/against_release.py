@@ -4,16 +4,20 @@
 
 Without `--release`, that commit is installed from this repository's history into a scratch environment. Both commands
 play the same records, in turn, once each has compiled what it needs. The least wall time of the runs counts.
+CPU time is shown too: `rtl` gives each end a thread, so its wall time needs two idle cores.
 """
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
 import venv
 from pathlib import Path
+
+import numpy as np
 
 import linerelay
 from linerelay.sim import scenarios
@@ -54,14 +58,15 @@ def make(folder: Path, length_km: int, duration_s: float) -> None:
     (folder / "line.toml").write_text("[line]\n" + "".join(f"{name} = {value}\n" for name, value in constants.items()))
 
 
-def wall_s(command: list[str], folder: Path, engine: str) -> float:
+def times_s(command: list[str], folder: Path, engine: str) -> tuple[float, float]:
+    """Wall time and CPU time."""
     words = ["replay", "local.cfg", "--remote", "remote.cfg", "--settings", "line.toml", "--engine", engine, "--json"]
-    start = time.perf_counter()
+    start, before = time.perf_counter(), sum(os.times()[2:4])
     done = subprocess.run([*command, *words], cwd=folder, stdout=subprocess.PIPE, check=True)
     elapsed_s = time.perf_counter() - start
     if not json.loads(done.stdout)["trip"]:
         sys.exit(f"{' '.join(command)} did not trip on {engine}")
-    return elapsed_s
+    return elapsed_s, sum(os.times()[2:4]) - before
 
 
 def main() -> None:
@@ -76,16 +81,17 @@ def main() -> None:
         make(scratch / "warm", LENGTHS_KM[0], 0.12)
         for engine in BARS:
             for command in commands:
-                wall_s(command, scratch / "warm", engine)
-        print(f"{'':16}{'0.1.0, s':>10}{'now, s':>10}{'ratio':>8}{'bar':>6}")
+                times_s(command, scratch / "warm", engine)
+        print(f"{'':22}{'0.1.0, s':>10}{'now, s':>10}{'ratio':>8}{'bar':>6}")
         for length_km in LENGTHS_KM:
             make(folder := scratch / str(length_km), length_km, 1.0)
             for engine, bar in BARS.items():
-                runs = [[wall_s(command, folder, engine) for command in commands] for _ in range(options.runs)]
-                then_s, now_s = map(min, zip(*runs, strict=True))
-                label = f"{length_km} km, {engine}"
-                print(f"{label:16}{then_s:10.2f}{now_s:10.2f}{then_s / now_s:8.1f}{bar:6}", flush=True)
-                short += [label] * (then_s < bar * now_s)
+                runs = [[times_s(command, folder, engine) for command in commands] for _ in range(options.runs)]
+                for clock, (then_s, now_s) in zip(("wall", "CPU"), np.min(runs, axis=0).T, strict=True):
+                    label, its_bar = f"{length_km} km, {engine}, {clock}", bar if clock == "wall" else ""
+                    print(f"{label:22}{then_s:10.2f}{now_s:10.2f}{then_s / now_s:8.1f}{its_bar:6}", flush=True)
+                    if its_bar and then_s < bar * now_s:
+                        short.append(label)
     if short:
         sys.exit(f"under the bar: {'; '.join(short)}")
 
