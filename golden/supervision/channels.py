@@ -9,6 +9,7 @@ from ..program import (
     Element,
     Equations,
     Flag,
+    Format,
     Program,
     ProgramOutputs,
     any_of,
@@ -25,6 +26,8 @@ from ..settings import Settings
 DETAIL_WAVELET = "sym3"
 DETAIL_SCALE = 64
 """Splits the detail's large gain in two, so that each part fits a word."""
+SQUARE = Format(18, 14)
+"""The detail's square, which is at most 4, in one block RAM's width."""
 ZERO_CODES = 1.5
 """Of a 14-bit converter: its noise, after the mean of a tick."""
 CONTACT_STEPS = 2
@@ -94,9 +97,10 @@ def _detail(g: Equations, phase: int) -> Flag:
         detail = detail + sample * tap
     # All that is well past the threshold counts alike, which bounds the sum.
     bounded = minimum(abs(detail), k.detail_limit) * k.detail_gain
-    square = bounded * bounded
+    squares = stored(g, bounded * bounded, 256)
     total = g.state()
-    return total.becomes(total + square - stored(g, square, 256).ago(k.half_cycle)) > 1
+    # Both come from the history, so that its rounding cannot build up.
+    return total.becomes(total + squares.ago(0) - squares.ago(k.half_cycle)) > 1
 
 
 def _poles(g: Equations, design: Design) -> None:
@@ -130,4 +134,4 @@ def describe(g: Equations, design: Design) -> None:
     g.write(Monitor.clipped, g.stretched(g.read(Near.clipped), k.cycle))
 
 
-PROGRAM = Program(Monitor, [Parameters], describe, Near.stage, latency=41)
+PROGRAM = Program(Monitor, [Parameters], describe, Near.stage, latency=41, history=lambda design: SQUARE)
