@@ -72,8 +72,9 @@ def test_it_falls_away_in_20_ms(signal, size, slope):
     ],
 )
 def test_it_waits_for_more_charge_than_a_stroke_and_an_unmeasured_swing_of_the_voltage(given, tables, volts):
+    """The smoothing before it is taken to hold back 0.2 ms of the current."""
     charge = 1.5 + 2 * volts * TRAVEL_MS
-    assert first(operates(2, given, inputs=tables)) == pytest.approx(charge / 2 * MS, abs=1.5)
+    assert first(operates(2, given, inputs=tables)) == pytest.approx((charge / 2 - 0.2) * MS, abs=1.5)
 
 
 def test_a_stroke_is_over_in_two_milliseconds_and_a_travel_time():
@@ -128,3 +129,8 @@ def test_one_ends_word_is_enough_only_if_it_feeds_and_the_other_carries_nothing(
     assert named(played(5, open_ended).confirmed) == "A" and operates(5, open_ended).any()
     for given in (alone, open_ended | {own[1].flat: A}, open_ended | {own[0].disturbed: 0}):
         assert not operates(5, given).any()
+
+
+def test_during_a_fault_outside_no_new_disturbance_is_asked_for():
+    quiet = {Increments.disturbed: 0, Far.disturbed: 0}
+    assert operates(5, quiet | {ExternalFault.restrained: A}).any()

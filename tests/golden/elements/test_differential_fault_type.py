@@ -2,16 +2,18 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from linerelay.golden.elements import phasor_differential_87lp as alpha_plane
 from linerelay.golden.elements import sequence_differential_87lg as sequence
 from linerelay.golden.elements.current_differential_87l import CurrentDifferential
 from linerelay.golden.elements.differential_fault_type import fault_type
+from linerelay.golden.outputs import Far
 from linerelay.golden.program import Format, number
 from linerelay.golden.supervision.external_fault import ExternalFault
-from tests.synthetic import SHUNT, A, B, C, over, probe, under
-from tests.synthetic_phasors import RIPPLE, TYPES, both_ends, fault, sequences
+from tests.synthetic import SHUNT, VOLTS_WORD, A, B, C, over, probe, under
+from tests.synthetic_phasors import RIPPLE, TYPES, both_ends, fault, rows, sequences
 
 
 def _describe(g):
@@ -64,3 +66,11 @@ def test_during_a_fault_outside_on_the_third_phase_the_current_alone_decides():
 def test_the_third_phase_counts_unless_it_may_be_saturated():
     assert earthed(0, 0.1, stray=5).all()
     assert not earthed(0, 0.1, inputs={ExternalFault.restrained: A + B}, stray=5).any()
+
+
+def test_the_far_ends_residual_voltage_counts_too_unless_it_has_failed():
+    def far(volts, failed=0):
+        return rows(12, volts / 3, np.array([VOLTS_WORD])) | {Far.voltage_failed: failed}
+
+    assert over(0.04, lambda volts: earthed(0.02, 0, inputs=far(volts)), RIPPLE)
+    assert not earthed(0.02, 0, inputs=far(0.1, failed=1)).any()

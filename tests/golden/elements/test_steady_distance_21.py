@@ -63,3 +63,7 @@ def test_the_phase_itself_carries_a_fifth_of_its_loops_current():
 
 def test_full_scale_in_every_phase_fits():
     assert named(inside(state(BALANCED * (B + C), np.full(3, 12 / LINE))), LOOPS) == "AG"
+
+
+def test_it_needs_a_positive_sequence_voltage_to_polarize():
+    assert over(0.15, lambda volts: inside(state(1.5 * volts * BALANCED * (B + C), A / LINE)), RIPPLE)

@@ -144,6 +144,30 @@ def test_a_transformer_may_lose_a_part_of_its_current_that_grows_to_all_at_four(
     assert over(PICKUP + lost, lambda size: operates(step(size), given, ticks=5), 0.04)
 
 
+@pytest.mark.parametrize(("restrained", "lost"), [(0, 0), (A, 0.6 * MS * 0.125)])
+def test_in_a_fault_outside_it_may_also_lose_all_that_the_current_rises_by_in_a_fronts_time(restrained, lost):
+    given = {ExternalFault.restrained: restrained, ExternalFault.through: lambda ticks: 0.125 * ticks.clip(-2 * MS) * A}
+    assert over(PICKUP + lost, lambda size: operates(step(size), given, ticks=5), 0.04)
+
+
+def test_two_phases_are_both_named_where_they_differ_as_no_fault_of_one_phase_does():
+    """The earth mode rang too much before for either to be named by its size alone."""
+
+    def phases(mismatch):
+        return named(played(steps(0, -20, 2 * (A + B + C), 0, mismatch)).phases)
+
+    assert phases(B - C) == "BC"
+    assert over(0.3 / 0.7, lambda share: phases(B - share * C) == "BC")
+    assert under(1 / 1.6, lambda third: phases(3 * B - C + third * A) == "BC")
+
+
+def test_an_error_that_a_pair_showed_before_does_not_make_it_unlike():
+    def phases(error):
+        return named(played(steps(0, -5 * MS, error * A, -4 * MS, 0, -20, 2 * (A + B + C), 0, B - C)).phases)
+
+    assert under((1 - 0.3 * 2) / 2 / math.exp(-2 / 50), lambda error: phases(error) == "BC", 0.05)
+
+
 def test_it_stands_over_the_restraint_for_four_ticks():
     assert first(operates(steps(0, 0, 0.9 * A, 10, 1.2 * A), RAISED)) == 13
 

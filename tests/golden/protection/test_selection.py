@@ -84,6 +84,7 @@ def test_the_steady_zone_names_it_anew_once():
 
 def test_a_differential_has_the_last_word():
     assert not types(fault("BC", 1.2), {Unit.external: 1})
+    assert types(fault("BC", 0.5), {Unit.external: 1}) == ["BC"]
     inside = {Unit.inside: during(1.5 * CYCLE, 2 * CYCLE), Unit.fault_type: 1 + TYPES.index("CG")}
     shown = codes(steps(fault("BC", 1.2), 1.5 * CYCLE, IDLE), inside, cycles=3)
     assert list(shown[[CYCLE + 12, 2 * CYCLE - 1, -1]]) == [1 + TYPES.index("BC"), 1 + TYPES.index("CG"), 0]

@@ -5,7 +5,7 @@ import pytest
 from linerelay.golden.elements.current_differential_87l import CurrentDifferential
 from linerelay.golden.outputs import Link
 from linerelay.golden.supervision.external_fault import ExternalFault
-from tests.synthetic import BALANCED, A, B, C, during, first, last, named, over, steps
+from tests.synthetic import BALANCED, A, B, C, during, first, last, named, over, steps, turned
 from tests.synthetic_phasors import CYCLE, TYPES, both_ends, fault
 
 SUDDEN = {CurrentDifferential.confirmed: 1}
@@ -118,3 +118,12 @@ def test_a_fault_outside_is_external_until_there_is_one_inside():
     out = both_ends(during(CYCLE, value=B), 0, SUDDEN | {ExternalFault.restrained: during(0, value=A)})
     assert out.outside.all() and last(out.external) + 1 == CYCLE + QUICK
     assert not both_ends(0, 0).outside.any() and not both_ends(0, 0).external.any()
+
+
+@pytest.mark.parametrize("load", [1, 2, 4])
+@pytest.mark.parametrize("angle", [0, 60, 90])
+def test_a_fault_that_grows_under_a_heavy_load_is_no_slip_of_wiring(load, angle):
+    out = both_ends(
+        lambda ticks: load * BALANCED + ticks / (15 * CYCLE) * turned(angle) * A, -load * BALANCED, cycles=16
+    )
+    assert named(out.faulted) == "A" and not out.standing.any()

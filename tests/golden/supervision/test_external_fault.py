@@ -124,3 +124,12 @@ def test_a_crest_is_capped_if_it_is_flat_for_a_fifth_of_a_cycle(end, flat):
     assert over(-0.03, lambda amps: capped(amps, CYCLE / 2))
     assert over(CYCLE / 5, lambda ticks: capped(1, ticks))
     assert last(capped(1, CYCLE / 2)) == pytest.approx(CYCLE / 2 + HOLD, abs=2)
+
+
+def test_a_differential_keeps_a_restrained_phase_so_while_any_phase_is_heavy():
+    def restrained(differential, through=5 * B):
+        given = steps(A + 5 * B, 2 * MS, through)
+        return named(detected(given, during(MS, value=differential * (A + C)), ticks=5 * CYCLE).restrained[-1])
+
+    assert over(PICKUP, lambda amps: restrained(amps) == "AB")
+    assert not restrained(1, through=0)

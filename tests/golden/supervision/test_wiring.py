@@ -8,7 +8,7 @@ import pytest
 from linerelay.golden.elements import phasor_differential_87lp as alpha_plane
 from linerelay.golden.program import flags
 from linerelay.golden.supervision.wiring import miswired
-from tests.synthetic import BALANCED, SHUNT, A, over, probe, under
+from tests.synthetic import BALANCED, SHUNT, A, over, probe, turned, under
 from tests.synthetic_phasors import both_ends
 
 
@@ -63,3 +63,9 @@ def test_its_least_phase_has_seven_tenths_of_its_largest(phase):
 
     assert over(0.7, lambda least: wrong(triangle(least, 1), 0 * A), 0.1)
     assert over(0.7, lambda least: wrong(triangle(1, least), 0 * A), 0.1)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_least_turn_is_nearly_a_sixth(side):
+    """A chord of nine tenths of the radius spans 53 degrees."""
+    assert over(53.5 * side, lambda angle: wrong(5 * BALANCED, -5 * turned(angle) * A), 0.1)
