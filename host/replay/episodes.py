@@ -9,6 +9,8 @@ from .events import Timeline
 
 TYPED_WITHIN = 2
 """Cycles from a fault's start until the core has named it, at most."""
+AT_REST_WITHIN = 3
+"""The same, for a fault that zone 1 takes only once its phasors have come to rest."""
 SAME_FAULT = 2
 """Cycles: no breaker recloses this soon, so a fault that is named again is the same one."""
 STIRRED = 2.2
@@ -46,6 +48,8 @@ class Episode:
     """A selective element tripped for it, with a healthy link."""
     follows_us: int | None = None
     """When another fault was flagged, if that one's currents are still in this one's phasors."""
+    narrowed: bool = False
+    """It tripped on fewer phases than were first named. The others are faulted elsewhere."""
 
 
 @dataclass
@@ -97,16 +101,20 @@ def _episode(
     if seen_us - since_us < (STIRRED + TYPED_WITHIN) * cycle_us:
         flagged.append(int(since_us))
     follows_us = max(flagged, default=None)
-    starts = [
-        time
-        for time in timeline.rises_us("disturbance").tolist()
-        if max(earliest_us, follows_us or 0) < time <= seen_us
-    ]
+    after_us = max(one.first_us - AT_REST_WITHIN * cycle_us, since_us, follows_us or 0)
+    start_us = max(
+        (time for time in timeline.rises_us("disturbance").tolist() if after_us < time <= seen_us), default=seen_us
+    )
     trip_us, element = operations[0] if operations else (None, None)
     on_line = any(name in SELECTIVE and timeline.any_between("link_healthy", time, time) for time, name in operations)
-    return Episode(
-        max(starts, default=seen_us), seen_us, one.fault_type, math.inf, trip_us, element, on_line, follows_us
+    at_trip = (
+        None
+        if trip_us is None or trip_us < one.first_us
+        else timeline.fault_types[timeline.times_us.searchsorted(trip_us)]
     )
+    narrowed = at_trip is not None and set(at_trip) - {"G"} < one.phases
+    fault_type = at_trip if narrowed else one.fault_type
+    return Episode(start_us, seen_us, fault_type, math.inf, trip_us, element, on_line, follows_us, narrowed)
 
 
 def episodes(timeline: Timeline, elements: list[str], cycle_us: float) -> list[Episode]:

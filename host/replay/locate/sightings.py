@@ -84,6 +84,6 @@ def sighting(
         fault_type=fault_type,
         phasors=(near, far),
         on_line=episode.on_line,
-        crowded=episode.follows_us is not None,
+        crowded=episode.narrowed or episode.follows_us is not None,
         closing=(closes(near, settings), closes(far, settings)),
     )

@@ -146,6 +146,14 @@ def test_of_several_disturbances_the_one_that_tripped_is_described():
     assert_describes(result, "CG", 0.22, 30)
 
 
+def test_a_phase_that_is_faulted_beyond_the_line_is_left_out_of_the_type_and_the_loop():
+    seen = alone(case(70, fault("AG", place="remote_bus"), fault("BG", 0.051, distance_km=65)))
+    assert "ABG" in seen.result.evidence.timeline.fault_types
+    (found,) = seen.result.faults
+    assert (found.fault_type, found.element) == ("BG", "zone1")
+    assert found.locations["impedance_single"] == pytest.approx(65, abs=4)
+
+
 def test_a_fault_after_the_trip_is_listed_after_it():
     result = alone(case(30, fault("CG", distance_km=30, duration_s=0.04), fault("AB", 0.2, distance_km=60))).result
     assert_describes(result, "CG", 0.045, 30)
