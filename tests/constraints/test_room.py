@@ -46,3 +46,10 @@ def test_the_25f_has_the_block_ram_for_a_thousand_more_steps():
 def test_settings_that_a_board_cannot_hold_are_refused():
     with pytest.raises(InputError, match="this board holds 4096"):
         Store(16, [(0, 0)] * (LEAST_REQUEST_BYTES // WRITE_BYTES + 1), LEAST_REQUEST_BYTES)
+
+
+def test_the_25f_has_the_block_ram_to_take_sampled_values():
+    kit = find_board("colorlight-i5")
+    options = Options("sv", recording=kit.recording, request_bytes=kit.request_bytes)
+    core = Core(DESIGN, clocks_per_sample=options.clock_mhz - 1, log_depths=kit.log_depths, has_waves=False)
+    assert BLOCK_RAMS // 2 < blocks(Fragment.get(Shell(core, 0, options), None)) <= BLOCK_RAMS
