@@ -38,7 +38,19 @@ class OwnElement(Protocol):
 
 @dataclass(frozen=True)
 class Design:
-    """The word lengths that the golden model and the gateware are both built from."""
+    """What the golden model and the gateware are both built from.
+
+    Parameters:
+        converter_bits, coefficient_bits: of a sample, and of an estimator's tap; each from 10 to 18.
+        phasor_bits: of each part of a phasor, from 10 to 21.
+        rounds, element: leave these to the `engine` and `element` of the call.
+
+    Members:
+        The parameters, which cannot be changed.
+
+    >>> linerelay.replay(engine="fixed", design=Design(converter_bits=12)).fault_type
+    'AG'
+    """
 
     converter_bits: int = 14
     coefficient_bits: int = 18

@@ -83,3 +83,14 @@ def test_a_failed_set_up_is_tried_again(script):
 def test_the_tutorial_quotes_its_example():
     (quoted,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorials/element.md").read_text("utf-8"), re.DOTALL)
     assert quoted in (ROOT / "examples/elements/earth_fault_67n.py").read_text("utf-8")
+
+
+def test_every_link_in_the_manual_has_its_file_and_its_heading():
+    def anchors(path):
+        titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
+        for name, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (page.name, name, anchor)

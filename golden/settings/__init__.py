@@ -30,6 +30,20 @@ OPENING_S = 0.1
 
 
 class Settings(Table):
+    """A line's settings, checked. They cannot be changed once they are made.
+
+    Parameters:
+        The tables of a settings file, which docs/settings.md lists, each as a dict. Only `line` is needed.
+
+    Members:
+        Each table, with its keys as attributes. A default that follows from the line is None there.
+
+    >>> line = {"length_km": 100, "voltage_kv": 500, "frequency_hz": 60, "z1_ohm": [1.8, 33], "z0_ohm": [26, 105]}
+    >>> settings = Settings(line=line, zones={"zone1_percent": 80})
+    >>> settings.zones.zone1_percent, settings.zones.zone2_delay_s
+    (80.0, 0.2)
+    """
+
     line: Line
     inputs: Inputs = Inputs()
     zones: Zones = Zones()
@@ -41,11 +55,6 @@ class Settings(Table):
     clock: Clock = Clock()
     element: dict[str, StrictBool | float] = Field(default={})
     """The settings of the user's own element."""
-
-    def __hash__(self) -> int:
-        # A table of free keys has no hash of its own.
-        return hash((self.line, self.scheme, self.phasors))
-
     trip: Trip = Trip()
     reclose: Reclose = Reclose()
     breaker_failure: BreakerFailure = BreakerFailure()
@@ -69,6 +78,10 @@ class Settings(Table):
                     "give primary amperes, or set inputs.current_full_scale_ka"
                 )
         return self
+
+    def __hash__(self) -> int:
+        # A table of free keys has no hash of its own.
+        return hash((self.line, self.scheme, self.phasors))
 
     @model_validator(mode="after")
     def _check_reclosing(self) -> Self:

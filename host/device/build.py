@@ -28,7 +28,20 @@ _KEPT = ("lpf", "yosys.log", "nextpnr.log", "report.json")
 
 @dataclass(frozen=True)
 class BuildResult:
-    """All figures are as place and route reports them."""
+    """What `build` made. All figures are as place and route reports them.
+
+    Members:
+        bitstream, device: the file, and the chip that it is for.
+        clock_mhz, fmax_mhz: the board's clock, and the fastest that meets timing.
+        clocks_per_sample: the fewest that this core needs.
+        resources, available: `lut`, `ff`, `dsp` and `bram`, as used and as the chip has them.
+        as_json(): what `build --json` prints.
+
+    >>> used, chip = Resources(12_000, 9_000, 20, 42), Resources(24_288, 24_288, 28, 56)
+    >>> made = BuildResult(Path("linerelay.bit"), "LFE5U-25F", 75, 82.0, 75, used, chip)
+    >>> made.resources.bram / made.available.bram, made.as_json()["bitstream"]
+    (0.75, 'linerelay.bit')
+    """
 
     bitstream: Path
     device: str

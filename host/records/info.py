@@ -44,7 +44,20 @@ class SectionInfo(TypedDict):
 
 
 class RecordInfo(TypedDict):
-    """Plain values, as `linerelay info --json` prints them. Times of day are on the recorder's own clock."""
+    """A dict of plain values, as `linerelay info --json` prints them.
+
+    Members:
+        record, station, device, revision, format, frequency_hz: what the file says of itself.
+        start, trigger, utc_offset_s: on the recorder's own clock.
+        samples, rate_hz, duration_s, sections: its length, its highest rate, and each run of one rate.
+        analog, digital: an entry for each channel.
+        voltage_sets, current_sets: the channel numbers of each three-phase set, in the order A, B, C.
+        warnings: what was odd in it.
+
+    >>> _ = linerelay.simulate("example", out="run")
+    >>> linerelay.info("run/local.cfg")["current_sets"]
+    [[4, 5, 6]]
+    """
 
     record: str
     station: str
@@ -61,7 +74,6 @@ class RecordInfo(TypedDict):
     sections: list[SectionInfo]
     analog: list[AnalogInfo]
     digital: list[DigitalInfo]
-    # The channel numbers of each three-phase set, in the order A, B, C.
     voltage_sets: list[list[int]]
     current_sets: list[list[int]]
     warnings: list[str]

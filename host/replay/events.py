@@ -25,6 +25,17 @@ POLES_WITHIN_US = 20_000
 
 
 class Event(NamedTuple):
+    """A state of the relay was set.
+
+    Members:
+        time_s: from the local record's first sample.
+        name: one of those in docs/usage.md.
+
+    >>> result = linerelay.replay(engine="fixed")
+    >>> [time_s for time_s, name in result.events if name == "trip"] == [result.trip_time_s]
+    True
+    """
+
     time_s: float
     name: str
 

@@ -31,9 +31,11 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Fault:
-    """One fault of a record, as `Result.faults` lists it. Each member means what it does in a `Result`.
+    """One fault of a record, as `Result.faults` lists it.
 
-    >>> import linerelay
+    Members:
+        Those of a `Result` that describe a fault: its type, its trip and its location.
+
     >>> (fault,) = linerelay.replay(engine="fixed").faults
     >>> fault.fault_type, fault.trip, abs(fault.distance_km - 40) < fault.distance_uncertainty_km < 1
     ('AG', True, True)
@@ -56,7 +58,21 @@ class Fault:
 
 @dataclass(frozen=True)
 class Result:
-    """The keys of `replay --json`. Times are from the local record's first sample, distances from the local end."""
+    """What `replay` found. Times are from the local record's first sample, and distances from the local end.
+
+    Members:
+        trip, trip_time_s, element, trip_poles: whether and when the local relay tripped, by what, and which poles.
+        fault_type, inception_s: such as "AG", and when the relay noticed it.
+        distance_km, distance_uncertainty_km, distance_method, distance_reason: the best location, and why it is.
+        locations, location_uncertainties_km, published_locations: by each method.
+        faults, events: each `Fault` of the record, and each `Event`, in order.
+        warnings: what to know before trusting the rest.
+        as_json(): what `replay --json` prints. A member that does not apply is None.
+
+    >>> result = linerelay.replay(engine="fixed")
+    >>> result.trip, result.fault_type, round(result.distance_km)
+    (True, 'AG', 40)
+    """
 
     trip: bool
     trip_time_s: float | None

@@ -46,7 +46,18 @@ class Clearing:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Each end has a row for each sample, and the columns va, vb, vc, ia, ib and ic in primary volts and amperes."""
+    """What `simulate` gives.
+
+    Members:
+        local, remote: a row for each sample, and the columns va, vb, vc, ia, ib and ic in primary volts and amperes.
+        rate_hz, settings: their rate, and relay settings that are true to the line. `replay` takes all four.
+        truth, scenario: what really happened, and what was asked for.
+        clearing: in closed loop, what the relay and the breaker did at "local" and at "remote".
+
+    >>> run = linerelay.simulate("example")
+    >>> run.local.shape[1], run.truth.fault_type, run.truth.distance_km
+    (6, 'AG', 40.0)
+    """
 
     local: NDArray[np.float64]
     remote: NDArray[np.float64]

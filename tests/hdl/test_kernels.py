@@ -1,6 +1,5 @@
 """`linerelay.kernels`: the twins against plain arithmetic, and the gateware against the twins."""
 
-import doctest
 import importlib
 import os
 import re
@@ -11,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from amaranth import Fragment
 from amaranth.back import verilog
 from amaranth.sim import Simulator
 
 import linerelay
-from linerelay import InputError, kernels
+from linerelay import InputError
 from linerelay.golden.frontend import convert
 from linerelay.host.device.export.kernel import KINDS, bench_words, named
 from linerelay.host.device.synthesis import synthesize
@@ -32,21 +30,6 @@ CALIBRATED = FrontEndParameters(offsets=[3, -512, 0, 511, -7, 5], gains=[1.002, 
 
 def component(parameters):
     return KINDS[type(parameters)][1](parameters)
-
-
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", kernels.__all__)
-def test_a_class_gives_its_parameters_its_members_and_an_example_that_runs(name):
-    kind = getattr(kernels, name)
-    assert "Parameters:" in kind.__doc__ and "Members:" in kind.__doc__
-    example = doctest.DocTestParser().get_doctest(kind.__doc__, vars(sys.modules[kind.__module__]), name, None, 0)
-    failed, tried = doctest.DocTestRunner().run(example, clear_globs=False)
-    assert tried and not failed
-    for made in example.globs.values():
-        if hasattr(made, "elaborate") and not isinstance(made, type) and "m" not in example.globs:
-            Fragment.get(made, None)
-    if "m" in example.globs:
-        Fragment.get(example.globs["m"], None)
 
 
 def test_the_twins_are_the_arithmetic_that_they_name():

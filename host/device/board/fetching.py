@@ -33,9 +33,10 @@ _WITHIN_10_S, _UNRELIABLE = "B", "F"
 class Fetched:
     """What `fetch` wrote.
 
-    records: for each trip, oldest first, this end's `.cfg` and the far end's. That is None if the link was down.
-    events: the entries that were added to `events.csv`.
-    lost: a log had to drop entries.
+    Members:
+        records: for each trip, oldest first, this end's `.cfg` and the far end's. That is None if the link was down.
+        events: the entries that were added to `events.csv`.
+        lost: a log had to drop entries.
 
     >>> Fetched([(Path("fault.cfg"), None)], [], False).records[0][0].name
     'fault.cfg'

@@ -33,14 +33,16 @@ LINK_CAUSES = {
 class BoardStatus:
     """What `status` found. Values are primary, and RMS.
 
-    in_service, feeding, healthy, pickup, trip: as in `BoardState`. `healthy` is the alarm contact.
-    alarms, past_alarms: those that stand, and those that have cleared since the button was last pressed.
-    metering: None out of service, and for the first cycle. `local` and `remote` give each channel's `rms` and
-        `angle_deg`. Phase by phase, `differential_amps` is the size of the two ends' sum, charging current included,
-        and `restraint_amps` of their difference. These and `remote` are None without the link.
-    wiring: in words, what is wrong with the instrument transformers' wiring, or cannot be checked.
-    link: `delay_ms` is half of the round trip, and `inward_delay_ms` is by the stamps. Each is None where unknown.
-    records: how many trips `fetch` would write.
+    Members:
+        in_service, feeding, healthy, pickup, trip: as in `BoardState`. `healthy` is the alarm contact.
+        alarms, past_alarms: those that stand, and those that have cleared since the button was last pressed.
+        metering: None out of service, and for the first cycle. `local` and `remote` give each channel's `rms` and
+            `angle_deg`. Phase by phase, `differential_amps` is the size of the two ends' sum, charging
+            current included,
+            and `restraint_amps` of their difference. These and `remote` are None without the link.
+        wiring: in words, what is wrong with the instrument transformers' wiring, or cannot be checked.
+        link: `delay_ms` is half of the round trip, and `inward_delay_ms` is by the stamps. Each is None where unknown.
+        records: how many trips `fetch` would write.
 
     >>> BoardStatus(True, False, False, False, False, ["link"], [], None, [], {}, {}, 0, {}).as_json()["alarms"]
     ['link']

@@ -29,9 +29,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BoardState:
-    """`in_service` means that it has settings and listens to its converters. The last three are its lights.
+    """What is on a port, from `identify` or `load_board`.
 
-    `healthy` is also its alarm contact: `status` says why it is off.
+    Members:
+        design, map_id, clock_mhz: the bitstream's word lengths, the id of its register map, and its clock.
+        in_service: it has settings, and listens to its converters.
+        feeding: a PC is playing samples through it.
+        healthy, pickup, trip: its lights. `healthy` is also its alarm contact: `status` says why it is off.
+
+    >>> with linerelay.virtual_board() as board:
+    ...     state = linerelay.identify(board.device)
+    >>> state.design.converter_bits, state.in_service
+    (14, False)
     """
 
     design: Design
@@ -46,9 +55,17 @@ class BoardState:
 
 @dataclass(frozen=True)
 class LogEntry:
-    """A change of the relay's state. `time_s` counts from the loading of its settings, and wraps after 71 minutes.
+    """A change of the relay's state, as `BoardLogs.events` lists it.
 
-    `microsecond` is that of the second, by the pulse input. `states` names all that hold from then on.
+    Members:
+        time_s: from the loading of its settings. It wraps after 71 minutes.
+        microsecond: of the second, by the pulse input.
+        states: the names of all that hold from then on.
+        fault_type, tripped_by: as `fault_type` and `element` of a `Result`.
+
+    >>> entries = [LogEntry(0.04, 40_000, ("ready",), None, None), LogEntry(7.2, 200_000, ("trip",), "AG", "zone1")]
+    >>> [(entry.time_s, entry.tripped_by) for entry in entries if "trip" in entry.states]
+    [(7.2, 'zone1')]
     """
 
     time_s: float
@@ -60,7 +77,17 @@ class LogEntry:
 
 @dataclass(frozen=True)
 class BoardLogs:
-    """The event log in words, and all three logs as the locators take them."""
+    """What `read_logs` took out of a relay.
+
+    Members:
+        events: the event log, a `LogEntry` for each change.
+        logs: the words of the event, front and phasor logs; and `lost`, set if one had to drop entries.
+
+    >>> with linerelay.virtual_board() as board:
+    ...     taken = linerelay.read_logs(board.device)
+    >>> taken.events, taken.logs.lost
+    ([], False)
+    """
 
     events: list[LogEntry]
     logs: Logs

@@ -38,7 +38,19 @@ def _reaches(stored: NDArray[Any], mark: int, longest: int) -> NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Times are nanoseconds from 1970 on the recorder's own clock, or None where its date is impossible."""
+    """A recording, from `read_record` or `Record.from_arrays`. Its samples stay in their file until they are read.
+
+    Members:
+        analog, digital: the channels.
+        samples, rate_hz, duration_s: how many, the highest rate, and the time from the first to the last.
+        read(), states(), times_s(): analog values, digital states and times, for any run of samples.
+        start_ns, trigger_ns: from 1970 on the recorder's own clock, or None where its date is impossible.
+        name, station, device, frequency_hz, files, warnings: what the file says of itself, and what was odd in it.
+
+    >>> record = Record.from_arrays([[0, 0, 0], [10, -5, -5], [20, -10, -10]], rate_hz=1000)
+    >>> record.duration_s, record.read([0], first=1).tolist()
+    (0.002, [[10.0], [20.0]])
+    """
 
     name: str
     analog: tuple[AnalogChannel, ...]

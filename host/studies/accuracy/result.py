@@ -106,6 +106,23 @@ class Estimator:
 
 @dataclass(frozen=True)
 class Accuracy:
+    """What `accuracy` found. docs/accuracy.md explains each measure.
+
+    Members:
+        source, design: what was played, and the word lengths.
+        phasor_error_percent, current_error_percent: what fixed-point arithmetic adds to a phasor, at worst.
+        stages: each one's `name`, `bits`, `max_error`, `rms_error` and `snr_db`.
+        decisions: for each stage that gives flags, how long they differed.
+        outcomes: for each case, the verdicts in fixed and in floating point.
+        sweep, estimators: a row for each word length, and for each estimator.
+        warnings, as_json(): as for a `Result`.
+
+    >>> run = linerelay.simulate("example")
+    >>> found = linerelay.accuracy(run.local, run.settings, rate_hz=run.rate_hz, bits=[], cost=False)
+    >>> found.phasor_error_percent < 0.1, found.outcomes[0].agrees
+    (True, True)
+    """
+
     source: str
     design: dict[str, int]
     phasor_error_percent: float

@@ -16,7 +16,18 @@ class Checked:
 
 @dataclass(frozen=True)
 class CheckResult:
-    """`cases` are in the list's order. Each has a `name`, its `failures` in words, and the replay's `result`."""
+    """What `check` found.
+
+    Members:
+        name, engine: the list's, and what played it.
+        cases, failed: in the list's order. Each has a `name`, its `failures` in words, and the replay's `result`.
+        passed, headline: whether all did, and the count in words.
+
+    >>> _ = Path("cases.toml").write_text('[[case]]\\nscenario = "example"\\nboth_ends = false\\ntrip = false')
+    >>> found = linerelay.check("cases.toml", engine="fixed")
+    >>> found.passed, found.headline
+    (False, '0 of 1 cases pass')
+    """
 
     name: str
     engine: str

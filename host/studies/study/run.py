@@ -25,7 +25,18 @@ MOST_WORKERS = 256
 
 @dataclass(frozen=True)
 class StudyResult:
-    """Each row maps the columns of `cases.csv` to its values, with None for an empty cell."""
+    """What `study` found.
+
+    Members:
+        name, folder: the study's, and where its files are.
+        rows: for each case, the columns of `cases.csv` and their values, with None for an empty cell.
+        problems: the rows whose outcome is not "ok".
+        rerun_command(case): the command that runs one case again, and writes its records.
+
+    >>> found = linerelay.study("liang", "liang-1", engine="fixed", case=1)
+    >>> found.rows[0]["element"], found.problems
+    ('zone1', [])
+    """
 
     name: str
     folder: Path
