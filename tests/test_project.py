@@ -38,8 +38,9 @@ def test_the_lock_pins_every_dependency_and_names_no_address():
 
 def test_whatever_is_imported_is_declared():
     owners = packages_distributions()
+    own = {"linerelay", "tests", "benchmarks", "docs"} | {script.stem for script in (ROOT / "benchmarks").glob("*.py")}
     for folders, declared in ((LAYERS, FOR_USERS), (("tests", "benchmarks"), FOR_DEVELOPERS)):
-        modules = set(imported(folders)) - sys.stdlib_module_names - {"linerelay", "tests", "benchmarks"}
+        modules = set(imported(folders)) - sys.stdlib_module_names - own
         assert {module for module in modules if not names(owners.get(module, [])) & names(declared)} == set()
 
 

@@ -1,0 +1,1 @@
+"""Draws docs/elements.md and docs/figures from the relay's own code: `python -m docs.draw`."""
