@@ -181,9 +181,7 @@ PAGE = Page(
 
 def configure(settings: Settings) -> Values:
     chosen = (*settings.scheme.tripping, *BESIDE_THE_SCHEME, *BACKUP)
-    unfit: tuple[str, ...] = ONE_ENDED_AT_ONCE if settings.zones.zone1_percent == 0 else ()
-    if settings.inputs.voltage_sensor == "cvt":
-        unfit = (*unfit, "wave_differential")
+    unfit = ONE_ENDED_AT_ONCE if settings.zones.zone1_percent == 0 else ()
     elements = sum(1 << bit for bit, name in enumerate(RULES) if name in chosen and name not in unfit)
     return {"elements": elements, **control.configure(settings)}
 

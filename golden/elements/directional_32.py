@@ -111,7 +111,7 @@ def _choose_loop(g: Equations, current: Modes, adding: Flag, active: Flag) -> No
     loops = Direction.loops
     single = least < most * ALIKE
     for energy, ground, pair in zip(energies, (loops[2], *loops[:2]), loops[3:], strict=True):
-        g.write(ground, single & (energy < most * ALIKE))
+        g.write(ground, energy < most * ALIKE)
         g.write(pair, ~single & (energy >= most))
 
 

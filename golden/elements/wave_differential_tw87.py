@@ -109,6 +109,7 @@ class Parameters(LineDifferential):
         lambda s: DRIFT_SLOPE + s.line.series_ohm / s.line.surge_ohm,
     )
     zero_band = level("largest mean that is no current", zero_band)
+    wideband = switch("1 where the voltages carry the waves", lambda s: s.inputs.voltage_sensor != "cvt")
     bus_side = switch("1 where the voltage may come from the bus", lambda s: s.inputs.voltage_side == "bus")
 
 
@@ -190,7 +191,7 @@ def describe(g: Equations, design: Design) -> None:
     drift = maximum(g.read(Increments.current_drift, k.surge), g.read(Increments.voltage_drift))
     least = k.pickup + g.peak(drift, decay(ENVELOPE_S)) * k.drift + largest(envelopes) * COUPLING
     linked = g.lasted(g.read(Link.healthy), k.settled)
-    settled = linked & g.read(Increments.armed)
+    settled = linked & g.read(Increments.armed) & k.wideband
     measurable = [_measurable(g, phase) for phase in range(3)]
     restrained = [g.read(flag) for flag in ExternalFault.restrained]
     changes = [abs(g.read(change, k.surge)) for change in Increments.change[3:]]

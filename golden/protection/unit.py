@@ -76,10 +76,12 @@ def describe(g: Equations, design: Design) -> None:
     confirmed = [g.stretched(g.read(flag), cycles(SLOW_CYCLES)) for flag in CurrentDifferential.confirmed]
     picked = [alpha_plane.picks_up(g, phase) & settled for phase in phases]
     sequences = sequence.picks_up(g, phases, any_of(failed) | g.read(ExternalFault.capped) | ~settled)
+    sizes = [(~phase.restrained).gate(phase.differential.size) for phase in phases]
+    several = [size > largest(sizes) * sequence.ALIKE for size in sizes]
 
     standing, operating, was_inside = [], [], g.flag_state()
     for n, wrong in enumerate(miswired(g, [phase.near for phase in phases], [phase.far for phase in phases])):
-        differs = picked[n] | (sequences.earth & sequences.single[n])
+        differs = picked[n] | ((sequences.earth | sequences.negative) & several[n])
         begins = g.lasted(differs & wrong & ~confirmed[n], cycles(SLOW_CYCLES / 2))
         standing.append(g.latched(begins, ~g.stretched(differs, cycles(2 * RESET_CYCLES))))
         lasted = g.count(picked[n] & ~(standing[n] | failed[n]))
@@ -95,8 +97,6 @@ def describe(g: Equations, design: Design) -> None:
     g.write(Unit.earth, earth)
     g.write(Unit.negative, negative)
 
-    sizes = [(~phase.restrained).gate(phase.differential.size) for phase in phases]
-    several = [size > largest(sizes) * sequence.ALIKE for size in sizes]
     by_sequence = [
         (earth | negative) & select(any_of(sequences.single), single, large)
         for single, large in zip(sequences.single, several, strict=True)

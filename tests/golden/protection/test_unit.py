@@ -86,6 +86,12 @@ def test_a_slip_of_wiring_stands_and_operates_nothing(ends):
     assert first(out.standing) == SLOW / 2 and not out.inside.any()
 
 
+@pytest.mark.parametrize("far", [BALANCED[[1, 0, 2]], BALANCED * (-1, -1, 1), BALANCED * (0, 0, 1)])
+@pytest.mark.parametrize("load", [0.08, 0.14, 0.2, 0.28])
+def test_nor_does_a_slip_on_two_phases_under_a_load_that_only_the_sequences_see(load, far):
+    assert not both_ends(load * BALANCED, -load * far, cycles=3).inside.any()
+
+
 def test_the_same_currents_with_a_sudden_start_at_both_ends_are_a_fault():
     out = both_ends(*REVERSED, SUDDEN)
     assert out.operates.any() and not out.standing.any()
