@@ -1,4 +1,4 @@
-"""What each stage costs on an ECP5 and on an Artix-7, by synthesis alone. Prints the table of docs/board.md.
+"""What each stage costs on an ECP5 and on an Artix-7, by synthesis alone. Prints a Markdown table.
 
 python benchmarks/cost.py
 """
