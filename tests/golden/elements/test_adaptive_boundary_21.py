@@ -61,7 +61,7 @@ def test_where_the_region_folds_it_holds_the_smaller_resistances():
 
 def test_it_is_empty_unless_selected():
     edges = boundary(LINE, Zones(equivalent=Equivalent(**SOURCES)), True)
-    assert not inside(edges, np.array([0, 0.5, -1j])).any()
+    assert len(edges) == 4 and not inside(edges, np.array([0, 0.5, -1j])).any()
 
 
 @pytest.mark.parametrize("earth", [True, False])

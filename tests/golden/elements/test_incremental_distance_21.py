@@ -40,7 +40,7 @@ PATTERNS = [np.roll(A - (B + C) / 2, n) for n in range(3)] + [np.roll(A - B, n) 
 """One per unit in each loop, with no earth mode."""
 
 
-def played(volts, amps, loop, given=(), ticks=CYCLE, reach=0.8, **tables):
+def played(volts, amps, loop, given=(), ticks=CYCLE, reach=0.8, line=(), **tables):
     inputs = dict.fromkeys((Increments.voltage_jumped, Increments.current_jumped, Direction.forward), 1) | {
         Increments.active: during(0),
         Increments.period: CYCLE,
@@ -48,16 +48,17 @@ def played(volts, amps, loop, given=(), ticks=CYCLE, reach=0.8, **tables):
         Near.channels[:3]: scaled(volts, 1 / VOLTS_WORD),
         Near.channels[3:]: scaled(amps, 1 / AMPS_WORD),
     }
-    tables |= {"line": {"z1_ohm": [0, X], "z0_ohm": [0, 4 * X]}, "zones": {"zone1_percent": 100 * reach / 0.96}}
+    tables["line"] = {"z1_ohm": [0, X], "z0_ohm": [0, 4 * X]} | dict(line)
+    tables["zones"] = {"zone1_percent": 100 * reach / 0.96}
     return play(PROGRAM, inputs | dict(given), ticks, 2 * CYCLE, **tables)
 
 
-def reversal(share, given=(), *, loop="AG", volts=1, tick=10, load=0, **more):
+def reversal(share, given=(), *, loop="AG", volts=1, tick=10, load=0, radians=RADIANS, **more):
     """The reach point's voltage reverses to this share of what it was."""
     pattern, fall = PATTERNS[LOOPS.index(loop)], volts * (1 + share)
     voltage, current = (
         steps(volts * pattern, tick, (volts - fall) * pattern),
-        steps(load, tick, load + fall * RADIANS * pattern),
+        steps(load, tick, load + fall * radians * pattern),
     )
     return played(voltage, current, loop, given, **more)
 
@@ -96,6 +97,11 @@ def test_it_outlasts_the_waves_of_a_fault_at_the_far_bus(loop, times, reach, bey
     assert area(0.215, loop=loop, reach=reach) == pytest.approx(1.1 * 1.05 * ringing_ms, abs=0.008)
 
 
+def test_so_it_does_on_a_line_that_takes_ten_times_as_long():
+    slow = {"length_km": 600, "wave_speed_km_s": 150_000}
+    assert area(1, line=slow, radians=10 * RADIANS) == pytest.approx(1.1 * 1.05 * (3 * 0.2 * 4 + 0.02), rel=0.02)
+
+
 @pytest.mark.parametrize(("sensor", "error"), [("wideband", 0.015), ("cvt", 0.08)])
 def test_the_sensors_error_does_not_count(sensor, error):
     assert area(error + 0.05, error, inputs={"voltage_sensor": sensor}) == pytest.approx(1.1 * 1.05 * 0.26, rel=0.04)
@@ -115,7 +121,7 @@ def test_a_loop_with_little_voltage_needs_far_more_than_its_share():
 def test_it_looks_only_while_the_cycle_before_is_healthy():
     """Ever smaller reversals take ever longer, until none operates."""
     ticks = [first(reversal(share, ticks=2 * CYCLE).pickup) for share in np.linspace(0.05, 0.058, 9)]
-    assert max(tick for tick in ticks if tick < np.inf) == pytest.approx(0.93 * CYCLE, abs=0.02 * CYCLE)
+    assert max((tick for tick in ticks if tick < np.inf), default=0) == pytest.approx(0.93 * CYCLE, abs=0.02 * CYCLE)
 
 
 @pytest.mark.parametrize("drift", [Increments.voltage_drift, Increments.current_drift])

@@ -128,6 +128,11 @@ def test_a_voltage_that_moves_late_holds_zone_1_off_until_it_has_settled():
     assert first(out.zone1) == pytest.approx(100 + 3 + 4 + 3, abs=1)
 
 
+@pytest.mark.parametrize("tick", [20, 34])
+def test_not_so_while_the_window_is_still_filling(tick):
+    assert first(change(steps(fault("ABC", 1.2, 1), tick, fault("ABC", 0.6, 1)), cycles=2).zone1) == tick + 3
+
+
 @pytest.mark.parametrize("phase", [A, B, C])
 def test_one_wrong_sample_of_a_slow_source_holds_it_off_for_a_cycle(phase):
     """A spike bends the current by twice its height. The fault leaves 0.27, and the other margins take 0.03."""
@@ -159,6 +164,16 @@ def test_each_phase_of_the_loop_must_be_closed_and_carry_the_least_current(chara
         assert silent(change(CLOSE, {Monitor.open: pole}, cycles=2, zones=zones))
     least = zones | {"minimum_amps": 0.3 * AMPS}
     assert over(0.3, lambda amps: change(fault("ABC", 0.5, 1 / amps - 0.5), cycles=2, zones=least).zone1, RIPPLE)
+
+
+@pytest.mark.parametrize(("characteristic", "zones"), [("mho", []), ("compensated", [1]), ("quadrilateral", [1, 2])])
+def test_a_reach_through_resistance_adds_to_the_circles(characteristic, zones):
+    def picked_up(given):
+        chosen = {"characteristic": characteristic, "fault_resistance_ohm": 200}
+        out = change(fault("AG", 0.2 + 2 / LINE), given, cycles=2, zones=chosen)
+        return [1] * int(out.zone1.any()) + [2] * int(out.zone2_pickup.any())
+
+    assert picked_up({}) == zones and not picked_up({Monitor.open: A})
 
 
 def test_a_reach_of_zero_turns_a_zone_off():
@@ -237,8 +252,10 @@ def test_in_a_swing_the_circles_hold_the_loop_of_the_first_milliseconds(place, z
     assert silent(change(fault("ABC", place), IN_SWING | {Direction.forward: 0}, cycles=2))
 
 
-def test_nor_is_that_trusted_as_a_pole_closes():
-    assert silent(change(CLOSE, IN_SWING | {Monitor.open: steps(1, 0, 0)}, before=state(0), cycles=2))
+@pytest.mark.parametrize("given", [{}, IN_SWING], ids=["calm", "in a swing"])
+def test_neither_choice_of_loop_is_trusted_as_a_pole_closes(given):
+    closing = given | {Monitor.open: steps(1, 0, 0)}
+    assert silent(change(CLOSE, closing, cycles=2, supervision={"dead_line": "current"}))
 
 
 def test_zone_2_then_holds_only_while_the_impedance_rests_and_nothing_new_begins():

@@ -9,7 +9,7 @@ from linerelay.golden.elements.phase_selection import select_loop
 from linerelay.golden.phasors.loops import Line
 from linerelay.golden.program import flag, flags
 from linerelay.golden.supervision.channels import Monitor
-from tests.synthetic import A, B, first, named, over, probe, turned, under
+from tests.synthetic import A, B, first, named, over, probe, steps, turned, under
 from tests.synthetic_phasors import CYCLE, IDLE, LINE, LOOPS, RIPPLE, TYPES, change, fault, measured, state
 
 
@@ -37,6 +37,7 @@ def test_each_fault_has_one_loop_and_a_direction_whatever_the_load(kind):
 
 def test_one_phase_leaves_the_other_two_alike_within_27_percent():
     assert under(0.27, lambda share: chosen(state(1, A + share * B)).loops[:, 0])
+    assert named(chosen(state(1, A + 0.2 * B)).loops, LOOPS) == "AG"
 
 
 def test_three_phases_are_alike_within_77_percent():
@@ -51,6 +52,11 @@ def test_forward_is_a_source_within_70_degrees_of_the_lines_angle(side):
     assert under(70 * side, lambda angle: chosen(fault("BC", 0.5, source=turned(angle))).forward)
 
 
+def test_the_healthy_phases_voltage_has_no_say():
+    after = fault("BC", 0.5)
+    assert chosen(after + state(2 * (after - IDLE)[1] * A, 0)).forward.all()
+
+
 def test_a_direction_needs_twice_the_least_disturbance_between_phases():
     assert over(0.02, lambda amps: chosen(state(0.9, amps / 3**0.5 / LINE)).forward, RIPPLE)
 
@@ -58,6 +64,7 @@ def test_a_direction_needs_twice_the_least_disturbance_between_phases():
 def test_a_source_is_stiff_if_the_voltage_has_not_moved_by_the_end_of_the_window():
     assert first(chosen(fault("AG", 0.5, source=0), cycles=2).stiff) == pytest.approx(1.15 * CYCLE, abs=1.5)
     assert under(0.04, lambda fall: chosen(state(1 - fall / 3**0.5, 1), cycles=2).stiff, RIPPLE)
+    assert not change(steps(state(1, 1), CYCLE, IDLE), cycles=2, of=PROBE).stiff.any()
 
 
 def test_with_a_pole_open_the_voltages_must_name_the_same_loop():

@@ -1,10 +1,16 @@
 """The quadrilateral's sides, and what it asks of the sequences. Its tests in a whole relay have the top's tilt."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 
+from linerelay.golden.elements.directional_32 import Direction
+from linerelay.golden.elements.quadrilateral_21 import Sides, measure
+from linerelay.golden.program import flag, flags
 from linerelay.golden.supervision.channels import Monitor
-from tests.synthetic import OHM, A, B, C, first, over, under
-from tests.synthetic_phasors import CYCLE, IDLE, LINE, RIPPLE, change, fault, sequences, state
+from tests.synthetic import OHM, A, B, C, first, named, over, probe, turned, under
+from tests.synthetic_phasors import CYCLE, IDLE, LINE, RIPPLE, change, fault, measured, sequences, state
 
 TABLES = {"zones": {"characteristic": "quadrilateral", "fault_resistance_ohm": 6 * OHM}}
 """An earth loop with k0 = 1 sees half of that: three lines."""
@@ -59,3 +65,21 @@ def test_zone_1_needs_a_load_that_was_balanced():
         return zones(resistive(0.2), before=IDLE + state(0 * A, sequences(zero=residual / 3))).zone1
 
     assert under(0.1 * abs(resistive(0.2)[3]) / 3 + 0.02 / 3, trips, RIPPLE)
+
+
+def _describe(g):
+    found, chosen = measure(g, measured(g), g.term(0)), [g.read(loop) for loop in Direction.loops]
+    return SimpleNamespace(loops=found.loops, sure=found.surely_under(g.term(0.85), g.term(0), chosen))
+
+
+PROBE = probe(_describe, [Sides], loops=flags("abc"), sure=flag())
+
+
+@pytest.mark.parametrize("phase", range(3))
+@pytest.mark.parametrize("turn", [-20, 20])
+def test_it_holds_the_one_loop_that_the_sequences_name_and_zone_1_needs_that_to_be_the_chosen_one(phase, turn):
+    after = resistive(0.3, 1, "ABC"[phase] + "G")
+    after = after + state(0 * A, np.full(3, after[3:].mean() * (turned(turn) - 1)))
+    for chosen in range(3):
+        out = zones(after, {Direction.loops: np.eye(6)[chosen]}, of=PROBE)
+        assert named(out.loops) == "ABC"[phase] and out.sure.any() == (chosen == phase)

@@ -38,7 +38,7 @@ RAISED = {Increments.voltage_drift: 10}
 """Takes the least mismatch to about 1."""
 
 
-def played(mismatch, given=(), *, volts=0.05, amps=0.05, side="line", ticks=2 * MS, **tables):
+def played(mismatch, given=(), *, volts=0.05, amps=0.05, side="line", sensor="wideband", ticks=2 * MS, **tables):
     """The mismatch comes in the far end's current. This end shows just enough of it, which restrains by under 2%."""
     inputs = {
         Link.healthy: 1,
@@ -49,7 +49,14 @@ def played(mismatch, given=(), *, volts=0.05, amps=0.05, side="line", ticks=2 * 
         Increments.voltage: modes(scaled(mismatch, volts)),
         Increments.change[3:]: scaled(mismatch, amps / SURGES),
     }
-    return play(PROGRAM, inputs | dict(given), ticks, 3 * CYCLE, inputs={"voltage_side": side}, **tables)
+    return play(
+        PROGRAM,
+        inputs | dict(given),
+        ticks,
+        3 * CYCLE,
+        inputs={"voltage_side": side, "voltage_sensor": sensor},
+        **tables,
+    )
 
 
 def step(size):
@@ -204,6 +211,14 @@ def test_beyond_what_the_earth_mode_rang_with_before(ringing):
     assert over(1.6 + 2.6, lambda size: operates(steps(0, -20, ringing, 0, ringing * (size, 1, 1))))
 
 
+@pytest.mark.parametrize(("error", "ringing"), [(0, 0.17), (0.5, 0.5)])
+def test_whatever_stood_within_the_pairs_pickup_and_past_error_counts_as_that_ringing(error, ringing):
+    def after(size):
+        return operates(steps(0, -17 * MS, error * A, -16 * MS, 0, -20, ringing * A, 0, size * A), ticks=5)
+
+    assert over(2.6 * ringing, after)
+
+
 @pytest.mark.parametrize(
     "given",
     [{Link.healthy: during(-CYCLE)}, {Increments.armed: 0}, {ExternalFault.failed: A}, {Monitor.flat: A}],
@@ -211,6 +226,10 @@ def test_beyond_what_the_earth_mode_rang_with_before(ringing):
 )
 def test_what_blocks_it(given):
     assert not operates(step(1), given).any()
+
+
+def test_a_cvt_turns_it_off():
+    assert not operates(step(1), sensor="cvt").any()
 
 
 def test_voltages_from_the_bus_count_only_while_both_ends_carry_current():

@@ -78,8 +78,13 @@ def test_they_stand_aside_for_two_cycles_after_a_phases_own_element(fast):
 
 @pytest.mark.parametrize(
     "ends",
-    [REVERSED, (2 * BALANCED, -2 * BALANCED[[1, 0, 2]]), (0.3 * BALANCED, -0.3 * BALANCED * (0, 1, 1))],
-    ids=["reversed", "swapped", "dead under a light load"],
+    [
+        REVERSED,
+        (2 * BALANCED, -2 * BALANCED[[1, 0, 2]]),
+        (0.3 * BALANCED, -0.3 * BALANCED * (0, 1, 1)),
+        (BALANCED, BALANCED),
+    ],
+    ids=["reversed", "swapped", "dead under a light load", "all reversed"],
 )
 def test_a_slip_of_wiring_stands_and_operates_nothing(ends):
     out = both_ends(*ends, cycles=3)
@@ -109,6 +114,8 @@ def test_it_stands_until_it_has_been_gone_for_two_cycles():
 def test_the_other_phases_stay_protected_meanwhile():
     out = both_ends(steps(REVERSED[0], CYCLE, REVERSED[0] + 10 * B), REVERSED[1], cycles=3)
     assert named(out.phases) == "B"
+    light = 0.08 * BALANCED
+    assert named(both_ends(steps(light, CYCLE, light + C), -light[[1, 0, 2]], cycles=3).phases) == "C"
 
 
 @pytest.mark.parametrize("kind", TYPES)
