@@ -111,7 +111,9 @@ def describe(g: Equations, design: Design) -> None:
         allowed = select(open_line, RECLOSING_STEP, step) * k.unmeasured + stroke.gate(STROKE_CHARGE)
         confirmed = _confirmed(g, phase)
         g.write(CurrentDifferential.confirmed[phase], confirmed)
-        trusted = settled & ~g.read(detector.failed[phase]) & (confirmed | g.read(detector.restrained[phase]))
+        # With both poles open, all that is left is the charging current of a voltage that the line does not have.
+        flows = ~(g.read(Monitor.flat[phase]) & g.read(Far.flat[phase]))
+        trusted = settled & flows & ~g.read(detector.failed[phase]) & (confirmed | g.read(detector.restrained[phase]))
         # The smoothing still holds back this much of the charge.
         phases.append((charge + current * SMOOTHING_MS > allowed) & (trusted & (age > k.wild)))
         g.write(CurrentDifferential.phases[phase], phases[-1])

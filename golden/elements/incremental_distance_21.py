@@ -16,6 +16,7 @@ from ..outputs import Near
 from ..program import (
     Element,
     Equations,
+    Flag,
     Program,
     ProgramOutputs,
     Term,
@@ -132,6 +133,15 @@ def _loops(phases: Sequence[Term]) -> list[Term]:
     return [*phases, *((phases[n] - phases[(n + 1) % 3]) * (1 / math.sqrt(3)) for n in range(3))]
 
 
+def _feeds(g: Equations, phase: int) -> Flag:
+    """A fault adds current. A pole that opens at the far end takes the load away, and so turns the voltage: near its
+    zero, that too is a reversal."""
+    k = Parameters(g)
+    current = g.read(Near.channels[3 + phase], k.amps)
+    before = current - g.read(Increments.change[3 + phase])
+    return (abs(current) > maximum(abs(before), k.least_current)) & ~g.read(Monitor.flat[phase])
+
+
 def describe(g: Equations, design: Design) -> None:
     k = Parameters(g)
     active = g.read(Increments.active)
@@ -142,7 +152,7 @@ def describe(g: Equations, design: Design) -> None:
     before = [cycle_ago(g, phase, g.read(Increments.period)) for phase in now]
     front = g.state()
     changes = largest(abs(new - old) for new, old in zip(now, before, strict=True))
-    front.becomes(maximum(running.gate(front), (running & (age < FRONT_TICKS + 1)).gate(changes)))
+    front.becomes(maximum(running.gate(front), (age < FRONT_TICKS + 1).gate(changes)))
 
     # Every loop is summed, since the choice of loop may still change.
     chosen = [g.read(loop) for loop in Direction.loops]
@@ -161,8 +171,7 @@ def describe(g: Equations, design: Design) -> None:
     steady = g.held(~active, drift < DRIFT_PU)
     jumped = g.read(Increments.voltage_jumped) & g.read(Increments.current_jumped)
     named = phases_of(chosen)
-    currents = zip(named, means(g, Near, k.volts, k.amps)[3:], Monitor.flat, strict=True)
-    idle = any_of(phase & ((abs(current) < k.least_current) | g.read(flat)) for phase, current, flat in currents)
+    idle = any_of(flag & ~_feeds(g, phase) for phase, flag in enumerate(named))
     reversed_for_long = g.lasted(total < g.previous(total), k.wild)
     operates = (
         (total + allowance < 0) & reversed_for_long & ~idle & (steady & jumped & g.read(Direction.forward) & k.on)

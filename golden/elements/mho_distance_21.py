@@ -224,7 +224,7 @@ def zones(g: Equations, m: Measured, chosen: Selection, s: State, swing: Flag, t
     # From three ticks ago, since the drift begins to follow a fault before the memory is frozen.
     was_calm = g.held(~m.remembering, g.previous(g.previous(g.previous(slow))) & ~swing)
     ahead = (g.latched(jumped, ~m.remembering) & chosen.forward) | chosen.stiff
-    opened = m.remembering & was_calm & ahead & trusted
+    opened = was_calm & ahead & trusted
     swung = fault_in_swing(g, m, s, jumped)
     swung = swung._replace(faulted=swung.faulted & trusted)
 

@@ -86,7 +86,7 @@ def _leapt(m: Measured, loops: list[Flag], voltage: Phasor, drop: Phasor) -> Fla
 
 def fault_in_swing(g: Equations, m: Measured, s: State, jumped: Flag) -> InSwing:
     drift = g.held(~m.remembering, g.previous(g.previous(g.read(Increments.current_drift))))
-    fresh = g.read(Direction.young) | (g.read(Increments.active) & (m.age < cycles(1)))
+    fresh = g.read(Increments.active) & (m.age < cycles(1))
     loops = [g.held(fresh, g.read(loop)) for loop in Direction.loops]
     forward = g.held(fresh, g.read(Direction.forward) & jumped)
     since = g.count(~m.starts)

@@ -81,7 +81,7 @@ def describe(g: Equations, design: Design) -> None:
 
     standing, operating, was_inside = [], [], g.flag_state()
     for n, wrong in enumerate(miswired(g, [phase.near for phase in phases], [phase.far for phase in phases])):
-        differs = picked[n] | ((sequences.earth | sequences.negative) & several[n])
+        differs = picked[n] | (sequences.negative & several[n])
         begins = g.lasted(differs & wrong & ~confirmed[n], cycles(SLOW_CYCLES / 2))
         standing.append(g.latched(begins, ~g.stretched(differs, cycles(2 * RESET_CYCLES))))
         lasted = g.count(picked[n] & ~(standing[n] | failed[n]))

@@ -64,6 +64,13 @@ def test_one_pole_is_opened_and_reclosed_end_by_end(side):
     assert not seen.ends_in("pole_open")
 
 
+@pytest.mark.parametrize("degrees", [-20, 20])
+@pytest.mark.parametrize("source_ratio", [0.5, 2])
+def test_the_far_pole_opens_first_under_load(source_ratio, degrees):
+    opens = breaker("open", poles="C", end="remote")
+    assert_still(alone(case(22, opens, load_angle_deg=degrees, local__source_ratio=source_ratio)))
+
+
 @pytest.mark.parametrize("side", SIDES)
 def test_a_fault_on_another_phase_while_a_pole_is_open(side):
     seen = linked(case(40, breaker("open", poles="A", end="both"), fault("BG", 0.13, distance_km=30), **sided(side)))

@@ -134,3 +134,8 @@ def test_one_ends_word_is_enough_only_if_it_feeds_and_the_other_carries_nothing(
 def test_during_a_fault_outside_no_new_disturbance_is_asked_for():
     quiet = {Increments.disturbed: 0, Far.disturbed: 0}
     assert operates(5, quiet | {ExternalFault.restrained: A}).any()
+
+
+def test_some_end_must_carry_current():
+    assert not operates(5, {Monitor.flat: A, Far.flat: A}).any()
+    assert operates(5, {Monitor.flat: A}).any() and operates(5, {Far.flat: A}).any()

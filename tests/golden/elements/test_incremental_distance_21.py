@@ -23,6 +23,7 @@ from tests.synthetic import (
     B,
     C,
     X,
+    at,
     during,
     first,
     last,
@@ -47,6 +48,7 @@ def played(volts, amps, loop, given=(), ticks=CYCLE, reach=0.8, line=(), **table
         Direction.loops: np.eye(6)[LOOPS.index(loop)],
         Near.channels[:3]: scaled(volts, 1 / VOLTS_WORD),
         Near.channels[3:]: scaled(amps, 1 / AMPS_WORD),
+        Increments.change[3:]: lambda ticks: at(amps, ticks) - at(amps, ticks - CYCLE),
     }
     tables["line"] = {"z1_ohm": [0, X], "z0_ohm": [0, 4 * X]} | dict(line)
     tables["zones"] = {"zone1_percent": 100 * reach / 0.96}
@@ -139,9 +141,14 @@ def test_a_reach_of_zero_turns_it_off():
 
 
 def test_the_loops_own_phases_must_carry_current():
-    assert over(0.02, lambda amps: reversal(1, load=(amps - 2 * RADIANS) * A).pickup)
+    assert over(0.02, lambda amps: reversal(1, {Increments.change[3]: amps}, load=(amps - 2 * RADIANS) * A).pickup)
     assert not reversal(1, {Monitor.flat: A}).pickup.any()
     assert reversal(1, {Monitor.flat: B + C}).pickup.any()
+
+
+def test_and_more_of_it_than_before():
+    """The wave adds 2 RADIANS, so against a load of RADIANS the other way the current's size stays the same."""
+    assert under(RADIANS, lambda load: reversal(1, load=-load * A).pickup)
 
 
 def test_from_a_slow_source_it_outlasts_one_wrong_sample():
