@@ -107,7 +107,8 @@ def describe(g: Equations, design: Design) -> None:
         g.write(Unit.phases[n], operating[n] | by_sequence[n])
         g.write(Unit.faulted[n], faulted[n])
     g.write(Unit.inside, inside)
-    typed = g.lasted(inside, cycles(TYPING_CYCLES))
+    # The sequences have waited for longer than that already.
+    typed = g.latched(g.lasted(inside, cycles(TYPING_CYCLES)) | earth | negative, ~inside)
     code = g.held(~g.previous(typed), fault_type(g, phases, faulted, sequences))
     g.write(Unit.fault_type, typed.gate(code))
     outside = any_of(phase.restrained for phase in phases) & settled

@@ -25,6 +25,8 @@ from ..program import (
     flag,
     flags,
     level,
+    maximum,
+    minimum,
     numbers,
 )
 from .channels import Monitor
@@ -119,7 +121,9 @@ def describe(g: Equations, design: Design) -> None:
     settled = g.lasted(g.read(Link.healthy), k.settled)
     # What began while the link was down may have been outside.
     unseen = ~settled & g.read(Increments.disturbed)
+    # Late in a disturbance the drift follows a second one too, and would hide it.
     drift = g.read(Increments.current_drift, k.surge) * DRIFT_MARGIN
+    drift = minimum(drift, g.held(~g.read(Increments.active), drift))
     was_restrained = [g.flag_state() for _ in PHASES]
 
     g.write(out.capped, _capped(g))
@@ -144,7 +148,9 @@ def describe(g: Equations, design: Design) -> None:
         was = was_restrained[phase]
         flow = g.peak(through, decay(LOAD_S))
         load = g.held(~(was | g.read(Increments.active)), flow)
-        clean = (passing > load * LOAD_SHARE + drift + k.pickup) & (change < passing * CLEAN)
+        # A fault on the line leaves the change after a cycle, but not the differential itself.
+        unmatched = maximum(change, differentials[phase] - k.shunt)
+        clean = (passing > load * LOAD_SHARE + drift + k.pickup) & (unmatched < passing * CLEAN)
         begins = g.lasted(clean & settled & (was | ~undecided), ticks(CLEAN_S))
         high = was & (through > load * HIGH + k.pickup) & ~g.lasted(was, ticks(LONGEST_S))
         g.write(out.reversal[phase], flow * was.gate(REVERSAL))

@@ -48,6 +48,13 @@ def test_a_failed_fuse_and_then_a_fault_outside(phases):
     assert seen.ends_in("fuse_failure")
 
 
+def test_a_fault_outside_that_saturates_while_the_fuses_disturbance_lasts():
+    ct = {"remote__ct": {"knee_volts": 100}}
+    seen = linked(case(30, event("fuse", phases="B"), fault("BC", READY_S + 0.03, place="remote_bus"), **ct))
+    assert_still(seen)
+    assert 0 < seen.first_ms("external_fault") < 4
+
+
 def test_the_zones_come_back_with_the_voltage():
     seen = alone(case(22, event("fuse", duration_s=0.04), fault(at_s=0.2, distance_km=40)))
     assert "fuse_failure" in seen.names

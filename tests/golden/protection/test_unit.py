@@ -61,7 +61,7 @@ def test_the_sequences_take_the_slow_time_and_name_the_phase():
 def test_either_alone_is_a_fault_of_the_phases_that_carry_most(amps, earth, negative, phases):
     out = both_ends(amps, 0)
     assert (out.earth[-1], out.negative[-1], out.inside[-1]) == (earth, negative, True)
-    assert named(out.phases) == phases
+    assert named(out.phases) == phases and first(out.fault_type > 0) == SLOW
 
 
 def test_a_phase_carries_most_with_over_half_of_the_largest():

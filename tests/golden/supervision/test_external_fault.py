@@ -10,7 +10,24 @@ from linerelay.golden.measuring.midline import Midline
 from linerelay.golden.outputs import Far, Link, Near
 from linerelay.golden.supervision.channels import Monitor
 from linerelay.golden.supervision.external_fault import PROGRAM
-from tests.synthetic import AMPS_WORD, CYCLE, MS, SURGES, A, B, C, during, first, last, named, over, play, steps, under
+from tests.synthetic import (
+    AMPS_WORD,
+    CYCLE,
+    MS,
+    SHUNT,
+    SURGES,
+    A,
+    B,
+    C,
+    during,
+    first,
+    last,
+    named,
+    over,
+    play,
+    steps,
+    under,
+)
 
 PICKUP = 0.18
 HOLD = 2.25 * CYCLE
@@ -39,8 +56,18 @@ def test_it_must_pass_the_pickup_a_tenth_of_the_load_and_a_swings_change(load, d
     assert over(least, lambda more: detected((load + more) * A, 0, swing, load * A).restrained, 0.05)
 
 
+def test_only_the_drift_from_before_the_disturbance_counts_and_only_while_it_lasts():
+    for before, after in ((0, 5), (5, 0)):
+        drift = {Increments.current_drift: steps(before / SURGES, 0, after / SURGES)}
+        assert detected(A, 0, drift).restrained.any()
+
+
 def test_its_differential_is_under_half_of_it():
     assert under(0.5, lambda share: detected(4 * A, 4 * share * A).restrained)
+
+
+def test_so_is_the_differential_that_has_stood_for_cycles_beyond_the_charging_current():
+    assert under(0.5 + SHUNT, lambda amps: detected(A, inputs={Midline.differential: amps * A}).restrained, 0.05)
 
 
 def test_a_fault_inside_restrains_nothing():
