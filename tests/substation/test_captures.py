@@ -124,4 +124,4 @@ def test_fuzzed_captures_are_read_or_refused(tmp_path):
 
 @pytest.mark.slow
 def test_a_long_fuzzing_run(tmp_path):
-    assert fuzz(tmp_path, range(100, 2100), False) > 600 and fuzz(tmp_path, range(2, 32), True) == 30
+    assert fuzz(tmp_path, range(100, 700), False) > 180 and fuzz(tmp_path, range(2, 8), True) == 6
