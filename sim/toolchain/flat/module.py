@@ -7,7 +7,7 @@ from amaranth.hdl import _nir as nir
 
 from .edge import Edge
 from .logic import Logic
-from .words import Word, Words
+from .words import Word, Words, escaped
 
 
 class Burst(NamedTuple):
@@ -66,7 +66,7 @@ def flat_module(netlist: Any, name: str, burst: Burst | None = None) -> str:
     fast = Edge(words, logic, {w: reads[w] for w in reads if w.module in inner}, "=", dict.fromkeys(outer, woke))
     slow = Edge(words, logic, {w: reads[w] for w in reads if w.module not in inner}, "<=", moved)
     low = words.reads(netlist.signals[signal] for signal in burst.unless) if burst else set()
-    low |= {word for word in words.inputs if word.name == "rst"}
+    low |= {word for word in words.inputs if word.name == escaped("rst")}
     for task, logic.low in ("burst_edge", low), ("inner_edge", set()):
         with logic.task(task):
             fast.work_out([port for port in stores if port.module_idx in inner], stored)
@@ -86,8 +86,8 @@ def flat_module(netlist: Any, name: str, burst: Burst | None = None) -> str:
     with logic.block("always_comb"):
         for port, nets in outputs.items():
             value = logic.value(nets)
-            logic.lines.append(f"{port} = {value};")
+            logic.lines.append(f"{escaped(port)} = {value};")
 
     ports = [f"input {_span(len(word.nets))}{word.name}" for word in words.inputs]
-    ports += [f"output reg {_span(len(nets))}{port}" for port, nets in outputs.items()]
+    ports += [f"output reg {_span(len(nets))}{escaped(port)}" for port, nets in outputs.items()]
     return "\n".join([f"module {name}({', '.join(ports)});", *logic.declarations, *logic.lines, "endmodule", ""])

@@ -41,10 +41,15 @@ class Run(NamedTuple):
     width: int
 
 
+def escaped(port: str) -> str:
+    """A port may have the name of a Verilog keyword, such as `time`."""
+    return f"\\{port} "
+
+
 class Words:
     def __init__(self, netlist: Any) -> None:
         self.cells: list[Any] = netlist.cells
-        self.inputs = [Word(name, range(at, at + bits)) for name, (at, bits) in netlist.top.ports_i.items()]
+        self.inputs = [Word(escaped(name), range(at, at + bits)) for name, (at, bits) in netlist.top.ports_i.items()]
         self.registers: list[Word] = []
         self._wires: dict[int, int] = {}
         self._twins: dict[int, int] = {}
