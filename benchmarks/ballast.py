@@ -1,6 +1,6 @@
 """An element of 1,000 steps a tick that protects nothing. It shows how much room a board has left.
 
-    linerelay build --board ulx3s-25f --clock-mhz 80 --element benchmarks/ballast.py
+    linerelay build --board ulx3s-25f --clock-mhz 85 --element benchmarks/ballast.py
 
 It has about as many states for its steps as the relay's own programs have, and no history.
 """

@@ -104,15 +104,15 @@ def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: in
     return cached_verilog(make, _sources(design), (design, clocks_per_sample), mark_ports)
 
 
-def engine_verilog(design: Design) -> str:
-    """`rtl_core.EngineCore`, flat."""
+def engine_verilog(design: Design, probed: bool = False) -> str:
+    """`rtl_core.EngineCore`, flat. A board's recorder and alarm need it `probed`."""
 
     def make() -> Any:
         from .rtl_core import EngineCore
 
-        return EngineCore(design)
+        return EngineCore(design, probed)
 
-    return cached_verilog(make, [*_sources(design), _HERE.with_name("rtl_core.py")], design, flat=True)
+    return cached_verilog(make, [*_sources(design), _HERE.with_name("rtl_core.py")], (design, probed), flat=True)
 
 
 def _sources(design: Design) -> list[Path]:

@@ -15,14 +15,16 @@ class EngineCore(Core):
     Those clocks go to the datapath alone, in one burst, so at its ports this is the core of 4 clocks a sample.
     """
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, probed: bool = False) -> None:
         super().__init__(design, clocks_per_sample=clocks_for_one_datapath(PROGRAMS, design))
+        self._probed = probed
         self._controls: tuple[Signal, Signal] | None = None
 
     def elaborate(self, platform: object) -> Module:
-        """Nothing listens to the probe, so what only it shows is left out."""
+        """Unless it is `probed`, nothing listens to the probe, so what only it shows is left out."""
         m = super().elaborate(platform)
-        m.d.comb += self.probe.payload.eq(0)
+        if not self._probed:
+            m.d.comb += self.probe.payload.eq(0)
         return m
 
     @property

@@ -23,6 +23,12 @@ from .synthesis import Resources, require, run_tool
 
 _NAME = "linerelay"
 _CELLS = {"lut": "TRELLIS_COMB", "ff": "TRELLIS_FF", "dsp": "MULT18X18D", "bram": "DP16KD"}
+_SHARE_TILES = (
+    "opt_clean; dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_?P?_ r -cell $_DFFE_?P??_ r "
+    "-cell $_SDFF_?P?_ r -cell $_SDFFE_?P??_ r -minsrst 200 -mince 4"
+)
+"""The flip-flops of a tile share one reset, and those of a slice one enable. Rare ones go into logic, or a full chip
+has no tile left for them."""
 _KEPT = ("lpf", "yosys.log", "nextpnr.log", "report.json")
 
 
@@ -155,7 +161,11 @@ def _implement(kit: Any, shell: Any, clocks_per_sample: int, work: Path, out: Pa
 
 def _run_tools(platform: Any, work: Path, seed: int) -> None:
     with _step("Synthesizing (1 of 3)"):
-        script = f"read_rtlil {_NAME}.il; synth_ecp5 -top {_NAME} -json netlist.json"
+        # Wide LUTs cost an eighth more area here.
+        synth = f"synth_ecp5 -nowidelut -top {_NAME}"
+        script = (
+            f"read_rtlil {_NAME}.il; {synth} -run :map_ffs; {_SHARE_TILES}; {synth} -run map_ffs: -json netlist.json"
+        )
         run_tool("yosys", ["-q", "-l", f"{_NAME}.yosys.log", "-p", script], work)
     with _step("Placing and routing (2 of 3, some minutes)"):
         # Amaranth keeps nextpnr's names for the devices to itself.

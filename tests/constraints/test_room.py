@@ -38,7 +38,7 @@ def test_the_25f_has_the_block_ram_for_a_thousand_more_steps():
     kit, design = find_board("ulx3s-25f"), with_element(DESIGN, BALLAST)
     assert len(design.element.program.equations(design).steps) >= 1000
     writes = settings_writes(design, scenarios.load("example").settings(), 0)
-    options = Options(clock_mhz=80, power_up=writes, recording=kit.recording, request_bytes=kit.request_bytes)
+    options = Options(clock_mhz=85, power_up=writes, recording=kit.recording, request_bytes=kit.request_bytes)
     shell = Shell(Core(design, clocks_per_sample=options.clock_mhz, log_depths=kit.log_depths), 0, options)
     assert BLOCK_RAMS // 2 < blocks(Fragment.get(shell, None)) <= BLOCK_RAMS
 

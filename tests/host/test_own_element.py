@@ -165,7 +165,7 @@ def test_a_board_with_an_element_is_read_without_its_file_and_loaded_only_with_i
             self.port, self.load = SimpleNamespace(device=port, close=lambda: None), loaded.append
 
     monkeypatch.setattr(service, "Client", Board)
-    assert service._checked(Board("board")) == Design()
+    assert service.checked_design(Board("board")) == Design()
     for other in (None, DIFFERENTIAL):
         with pytest.raises(ToolError, match="give the element that it was built with"):
             linerelay.load_board("board", Settings(line=LINE), element=other)

@@ -60,7 +60,7 @@ class Probed(wiring.Component):
 def test_the_network_logic_takes_at_most_20_microseconds_on_a_full_port():
     settings, frames = cases.settings(), cases.stream(90_000, fault_s=0.063)
     files = {
-        "core.v": engine_verilog(Design()),
+        "core.v": engine_verilog(Design(), probed=True),
         "board.v": to_verilog(Probed(page.image(Design(), settings, 0)), "board"),
         "bench.sv": DDR + BENCH,
     }

@@ -176,11 +176,11 @@ def virtual_board(settings: Settings | str | Path | None = None, *, tap: str | N
 
     writes = () if settings is None else settings_writes(Design(), settings, 0, tap is not None)
     if tap is None:
-        board = VirtualBoard(compile_board(engine_verilog(Design()), map_id(Design())))
+        board = VirtualBoard(compile_board(engine_verilog(Design(), probed=True), map_id(Design())))
     else:
         with ExitStack() as failure:
             failure.callback(os.close, opened := open_tap(tap))
-            core, ours = engine_verilog(Design()), station.board_map_id(Design(), True)
+            core, ours = engine_verilog(Design(), probed=True), station.board_map_id(Design(), True)
             board = VirtualBoard(compile_board(core, ours, adc=station.SAMPLED_VALUES), tap=opened)
             failure.pop_all()
     if writes:

@@ -11,7 +11,7 @@ from linerelay.sim import scenarios
 from linerelay.sim.grid import override
 from linerelay.sim.relay import Relay
 
-LATENCY_US = 1062
+LATENCY_US = 1048
 LOCKED_US = 70_000
 
 

@@ -98,9 +98,9 @@ def test_verdicts_fall_with_the_link_and_stay_down():
 
 
 def test_a_far_front_from_another_second_is_stale():
-    wave = fronts(LINE, {3000: -1}, 4000)
+    wave = fronts(LINE, {6000: -1}, 7000)
     same_time = play(LINE, wave).front[-1]
-    assert raised(play(LINE, wave, far_front=np.outer(np.arange(4000) > 500, same_time))) == {"front_seen"}
+    assert raised(play(LINE, wave, far_front=np.outer(np.arange(7000) > 500, same_time))) == {"front_seen"}
 
 
 @pytest.mark.parametrize("design", [Design(10), Design(14), Design(18), Design(rounds=False)], ids=str)

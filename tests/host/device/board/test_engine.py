@@ -26,7 +26,7 @@ LINERELAY = Path(sys.executable).with_name("linerelay")
 
 @pytest.fixture(scope="module")
 def library():
-    return compile_board(engine_verilog(Design()), map_id(Design()))
+    return compile_board(engine_verilog(Design(), probed=True), map_id(Design()))
 
 
 def test_a_replay_through_a_noisy_port_equals_the_simulation_and_is_recorded(library, tmp_path):

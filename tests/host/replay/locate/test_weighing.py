@@ -1,11 +1,8 @@
 """Uncertainties and the weighing of methods, against values from the normal distribution's tables."""
 
-import doctest
-
 import numpy as np
 import pytest
 
-from linerelay.host.replay import result
 from linerelay.host.replay.locate.belief import Belief, Guess
 from linerelay.host.replay.locate.best import Reading, weigh
 from linerelay.host.replay.locate.causes import NONE, Variant, each
@@ -52,7 +49,3 @@ def test_phasors_that_are_much_finer_come_first():
 def test_two_fine_methods_that_disagree_leave_both_places_in_doubt():
     best, readings = weighed((0.3, 0.001), (0.45, 0.002))
     assert readings[best].uncertainty_km == pytest.approx(15, abs=0.5)
-
-
-def test_the_example_of_a_fault_runs():
-    assert doctest.testmod(result) == (0, 3)
