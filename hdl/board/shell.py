@@ -13,6 +13,7 @@ from ...golden.errors import InputError
 from ...golden.formats import CLOCKS_PER_SAMPLE, Design
 from ...golden.ports import COMMANDS, CONTACTS, LOGS
 from ...golden.substation.page import SAMPLED_VALUES
+from ..stage import registered
 from ..substation.bus import PINS, ProcessBus
 from .converters import BITS, CONVERTERS
 from .interlock import Interlock
@@ -128,13 +129,14 @@ class Shell(wiring.Component):
         wiring.connect(m, core.probe, supervisor.probe)
         wiring.connect(m, interlock.outputs, supervisor.outputs)
         wiring.connect(m, server.recall, supervisor.recall)
+        was_fed = registered(m, server.feeding, "was_fed")
         m.d.comb += [
             supervisor.result.eq(core.result.payload),
             supervisor.open_poles.eq(Cat(contacts[name] & contacts.wired for name in POLES)),
             supervisor.in_service.eq(interlock.in_service),
             supervisor.store_upset.eq(server.upset),
             supervisor.feeding.eq(server.feeding),
-            supervisor.restart.eq(interlock.core_write.valid),
+            supervisor.restart.eq(interlock.core_write.valid | was_fed & ~server.feeding),
             supervisor.forget.eq(button.pressed),
             server.outputs.eq(supervisor.permitted),
             server.healthy.eq(supervisor.healthy),
