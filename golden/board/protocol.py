@@ -37,6 +37,8 @@ PIECE_BITS = 14
 
 A result's word holds all below COMMANDS_AT, and there a flag for a second word with the commands, if any is set."""
 ENTRY_PIECES = -(-ENTRY_BITS // PIECE_BITS)
+NARROW_PIECES = 7
+"""FEED and READ give only an entry's lowest pieces, and no commands. FEED_WIDE and READ_WIDE give all."""
 
 AGAIN = bytes(2)
 """The whole reply to a spoilt request."""
@@ -53,6 +55,8 @@ class Command(IntEnum):
     RESUME = 6
     STAGE = 7
     RECALL = 8
+    FEED_WIDE = 9
+    READ_WIDE = 10
 
 
 class Status(IntFlag):
@@ -93,9 +97,9 @@ class Identity:
         return cls(*cls._FORMAT.unpack(fields)) if fields != body and len(fields) == cls._FORMAT.size else None
 
 
-def sample_bytes(design: Design) -> int:
-    """The size of a record of FEED: the codes, a pulse and a symbol with their flags, `reset_trip` and the contacts."""
-    return -(-(sum(field.bits for field in (*codes(design), *PULSE, *SYMBOL)) + 3 + len(CONTACTS)) // 8)
+def sample_bytes(design: Design, wide: bool = True) -> int:
+    """A fed record: the codes, a pulse and a symbol with their flags, `reset_trip` and, if wide, the contacts."""
+    return -(-(sum(field.bits for field in (*codes(design), *PULSE, *SYMBOL)) + 3 + wide * len(CONTACTS)) // 8)
 
 
 def write_records(writes: Writes) -> list[bytes]:
@@ -118,7 +122,7 @@ def request(sequence: int, command: int, records: Sequence[bytes] = (), staged: 
 
 
 def split_words(body: bytes) -> tuple[NDArray[np.uint32], list[Limbs]]:
-    """The results, and the entries of each log, in the bodies of replies to FEED or READ."""
+    """The results, and the entries of each log, in the bodies of replies to FEED_WIDE or READ_WIDE."""
     words = np.frombuffer(body, "<u2")
     results, *logs = (words[words >> PIECE_BITS == tag] % (1 << PIECE_BITS) for tag in range(1 + len(LOGS)))
     pieces, limbs = [Field("piece", PIECE_BITS)] * ENTRY_PIECES, [Field("limb", 32)] * (ENTRY_BITS // 32)

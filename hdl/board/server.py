@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.board.protocol import (
     ENTRY_PIECES,
     LOST_SHIFT,
+    NARROW_PIECES,
     PIECE_BITS,
     REQUEST_BYTES,
     WRITE_BYTES,
@@ -71,7 +72,7 @@ class Server(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.deframer = deframer = Deframer()
-        m.submodules.store = store = Store(sample_bytes(self._design), self._power_up, self._request_bytes)
+        m.submodules.store = store = Store(self._design, self._power_up, self._request_bytes)
         m.submodules.outbox = outbox = Outbox()
         m.submodules.framer = framer = Framer()
         wiring.connect(m, wiring.flipped(self.received), deframer.line)
@@ -81,9 +82,11 @@ class Server(wiring.Component):
         wiring.connect(m, framer.line, wiring.flipped(self.sent))
 
         record = store.records.payload
+        wide = registered(m, store.command.matches(Command.FEED_WIDE, Command.READ_WIDE), "wide")
+        fed = (record.bits[-8 * sample_bytes(self._design, each) :] for each in (True, False))
         m.d.comb += [
             self.write.payload.eq(record.bits[-8 * WRITE_BYTES :]),
-            self.fed.payload.eq(record.bits[-8 * sample_bytes(self._design) :]),
+            self.fed.payload.eq(Mux(wide, *fed)),
             self.recall.page.payload.number.eq(self.write.payload.address),
             self.recall.page.payload.slot.eq(self.write.payload.data),
             self.upset.eq(store.upset),
@@ -94,7 +97,7 @@ class Server(wiring.Component):
         pulses = (store.accept, store.keep, store.play.valid, outbox.clear, outbox.words.valid, outbox.send.valid)
         m.d.sync += [pulse.eq(0) for pulse in (*pulses, self.write.valid, self.fed.valid, self.recall.page.valid)]
         m.d.comb += store.records.ready.eq(self.write.valid | self.fed.valid)
-        self._sequence(m, store, outbox)
+        self._sequence(m, store, outbox, wide)
         return m
 
     def _status(self, refused: Value, more: Value) -> Value:
@@ -109,10 +112,12 @@ class Server(wiring.Component):
         }
         return Cat(*(flags.get(Status(1 << bit), Const(0, 1)) for bit in range(LOST_SHIFT)), self.lost)
 
-    def _sequence(self, m: Module, store: Store, outbox: Outbox) -> None:
+    def _sequence(self, m: Module, store: Store, outbox: Outbox, wide: Value) -> None:
         heading, answered = Cat(store.sequence, store.command), Signal(16, init=Command.HELLO << 8)
         repeated = registered(m, (heading == answered) & (store.command != Command.HELLO), "repeated")
         asked = {command: registered(m, store.command == command, command.name.lower()) for command in Command}
+        feeds = asked[Command.FEED] | asked[Command.FEED_WIDE]
+        reads = asked[Command.READ] | asked[Command.READ_WIDE]
         identity = Array(word for (word,) in struct.iter_unpack("<H", self._identity.encode()))
         unasked, refused, released = Signal(init=1), Signal(), Signal()
         count, settled = Signal(range(SETTLE_CLOCKS + 1)), Signal()
@@ -139,6 +144,7 @@ class Server(wiring.Component):
             m.next = state
 
         commands = self.result.payload.commands.as_value()
+        commanding = wide & commands.any()
         resting = Signal(range(self._pace))
         m.d.sync += resting.eq(Mux(self.fed.valid, self._pace - 1, resting - resting.any()))
 
@@ -180,7 +186,7 @@ class Server(wiring.Component):
                     m.d.sync += self.feeding.eq(1)
                     play(kept=False)
                     go("begin writes")
-                with m.Elif(asked[Command.FEED] & self.feeding | asked[Command.READ] & store.empty):
+                with m.Elif(feeds & self.feeding | reads & store.empty):
                     play(kept=False)
                     go("pause")
                 with m.Elif(asked[Command.RECALL] & ~store.empty):
@@ -228,13 +234,13 @@ class Server(wiring.Component):
                 go("entry")
             with m.State("entry"):
                 reply(Cat(entry[:PIECE_BITS], tag))
-                with m.If(count == ENTRY_PIECES - 1):
+                with m.If(count == Mux(wide, ENTRY_PIECES - 1, NARROW_PIECES - 1)):
                     go("pause")
             with m.State("result"), m.If(self.result.valid):
-                reply(Cat(self.result.payload.as_value()[:COMMANDS_AT], commands.any()))
+                reply(Cat(self.result.payload.as_value()[:COMMANDS_AT], commanding))
                 go("commands")
             with m.State("commands"):
-                with m.If(commands.any()):
+                with m.If(commanding):
                     reply(commands)
                 go("pause")
             with m.State("settle"), m.If(count == SETTLE_CLOCKS):

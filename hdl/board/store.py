@@ -5,8 +5,18 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.memory import Memory, ReadPort, WritePort
 from amaranth.lib.wiring import In, Out
 
-from ...golden.board.protocol import HEADER_BYTES, REQUEST_BYTES, WRITE_BYTES, Command, Writes, request, write_records
+from ...golden.board.protocol import (
+    HEADER_BYTES,
+    REQUEST_BYTES,
+    WRITE_BYTES,
+    Command,
+    Writes,
+    request,
+    sample_bytes,
+    write_records,
+)
 from ...golden.errors import InputError
+from ...golden.formats import Design
 from ..stage import registered
 from .framing import BYTES, VERDICT
 from .memory_check import MemoryCheck
@@ -25,12 +35,13 @@ class Store(wiring.Component):
     upset: the kept settings have changed since they were kept.
     """
 
-    def __init__(self, sample_bytes: int, power_up: Writes, bank_bytes: int = REQUEST_BYTES) -> None:
-        self._sample_bytes, self._bank_bytes = sample_bytes, bank_bytes
+    def __init__(self, design: Design, power_up: Writes, bank_bytes: int = REQUEST_BYTES) -> None:
+        self._sample_bytes, self._bank_bytes = sample_bytes(design), bank_bytes
+        self._narrow_bytes = sample_bytes(design, wide=False)
         self._power_up = request(0, Command.LOAD, write_records(power_up))
         if len(self._power_up) > bank_bytes:
             raise InputError(f"the settings take {len(self._power_up)} bytes, and this board holds {bank_bytes}")
-        record = data.StructLayout({"bits": 8 * max(sample_bytes, WRITE_BYTES), "first": 1, "last": 1})
+        record = data.StructLayout({"bits": 8 * max(self._sample_bytes, WRITE_BYTES), "first": 1, "last": 1})
         super().__init__(
             {
                 "body": In(BYTES),
@@ -63,7 +74,8 @@ class Store(wiring.Component):
         return m
 
     def _record_bytes(self, command: Signal) -> Signal:
-        return Mux(command == Command.FEED, self._sample_bytes, WRITE_BYTES)
+        narrow = Mux(command == Command.FEED, self._narrow_bytes, WRITE_BYTES)
+        return Mux(command == Command.FEED_WIDE, self._sample_bytes, narrow)
 
     def _receive(self, m: Module, port: WritePort, bank: Signal) -> None:
         # Records go after those that are staged, so a spoilt frame cannot harm them.

@@ -45,7 +45,7 @@ def test_the_25f_has_the_block_ram_for_a_thousand_more_steps():
 
 def test_settings_that_a_board_cannot_hold_are_refused():
     with pytest.raises(InputError, match="this board holds 4096"):
-        Store(16, [(0, 0)] * (LEAST_REQUEST_BYTES // WRITE_BYTES + 1), LEAST_REQUEST_BYTES)
+        Store(DESIGN, [(0, 0)] * (LEAST_REQUEST_BYTES // WRITE_BYTES + 1), LEAST_REQUEST_BYTES)
 
 
 def test_the_25f_has_the_block_ram_to_take_sampled_values():

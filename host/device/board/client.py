@@ -99,7 +99,7 @@ class Client:
         while done < len(samples):
             resent = self.port.resent
             records = sample_records(self.design, samples[done : done + min(self._batch, most)])
-            bodies.append(self._ask(Command.FEED, records).body)
+            bodies.append(self._ask(Command.FEED_WIDE, records).body)
             taken = len(self._split(bodies[-1])[0])
             done, idle = done + taken, 0 if taken else idle + 1
             if taken > len(records) or idle > _MOST_READS:
@@ -111,7 +111,7 @@ class Client:
 
     def read(self) -> Words:
         """Empty the logs."""
-        return self._drain([self._ask(Command.READ).body], 0)
+        return self._drain([self._ask(Command.READ_WIDE).body], 0)
 
     def recall(self, slot: int, page: int) -> NDArray[np.uint16]:
         """A page of the recorder's memory, row by row."""
@@ -135,7 +135,7 @@ class Client:
                 if len(results) != fed:
                     break
                 return Words(results, logs, int(self.status) >> LOST_SHIFT)
-            bodies.append(self._ask(Command.READ).body)
+            bodies.append(self._ask(Command.READ_WIDE).body)
         raise self._nonsense()
 
     def _split(self, body: bytes) -> tuple[NDArray[np.uint32], list[Limbs]]:

@@ -62,7 +62,7 @@ class Port:
                     return reply
                 heard |= heard_now
                 self.resent += 1
-                if command == Command.FEED:
+                if command == Command.FEED_WIDE:
                     records = records[: len(records) // 2 + 1]
         except OSError as error:
             raise ToolError(f"{self.device}: the serial port failed ({error}); check the board's cable") from error

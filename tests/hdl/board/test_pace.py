@@ -14,7 +14,7 @@ def test_fed_samples_keep_the_cores_pace():
     server, fed_at = Server(Design(), Identity(0, 14, 18, 18, 75), (), pace=75), []
     requests = (
         request(1, Command.TRIAL, write_records(double.POWER_UP)),
-        request(2, Command.FEED, sample_records(Design(), double.traffic(1, 4))),
+        request(2, Command.FEED_WIDE, sample_records(Design(), double.traffic(1, 4))),
     )
 
     async def bench(context):

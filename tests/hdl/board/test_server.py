@@ -18,7 +18,6 @@ from linerelay.golden.board.protocol import (
     Identity,
     Status,
     request,
-    sample_bytes,
     sample_records,
     split_words,
     write_records,
@@ -30,6 +29,7 @@ from tests import double
 
 SERVING = Status.IN_SERVICE
 """And not healthy, since it has no converters."""
+RECORD_BYTES = {Command.FEED: 13, Command.FEED_WIDE: 14}
 TRIPS_AT_ONCE = double.image(-1)
 
 
@@ -81,26 +81,39 @@ def test_the_longest_image_arrives_word_for_word(board):
     writes = double.image(4000, random.integers(1, (4095, 2**32), (MOST_WRITES - 2, 2)).tolist())
     samples = double.traffic(1, 200)
     board.ask(Command.TRIAL, write_records(writes))
-    body, status = board.ask(Command.FEED, records(samples))
+    body, status = board.ask(Command.FEED_WIDE, records(samples))
     np.testing.assert_equal(split_words(body), double.twin(writes, samples))
     assert status == Status.FEEDING
+
+
+def test_feed_takes_the_13_bytes_and_gives_the_7_pieces_of_the_first_release(board):
+    samples = double.traffic(1, 60, pulse_share=0.3)
+    board.ask(Command.TRIAL, write_records(double.POWER_UP))
+    words = np.frombuffer(board.ask(4, [record[:13] for record in records(samples)])[0], "<u2")
+    results, logs = double.twin(double.POWER_UP, samples)
+    assert words[words < 1 << 14].tolist() == (results % 2**13).tolist()
+    for tag, log in enumerate(logs, 1):
+        entries = [int.from_bytes(entry.astype("<u4").tobytes(), "little") for entry in log]
+        pieces = [tag << 14 | entry >> 14 * piece & 0x3FFF for entry in entries for piece in range(7)]
+        assert pieces and words[words >> 14 == tag].tolist() == pieces
+    assert board.ask(5) == (b"", Status.FEEDING)
 
 
 def test_an_entry_of_the_last_sample_is_in_its_reply(board):
     samples = double.traffic(2, 1, pulse_share=1)
     samples[0, 2] |= 7 << 21
     board.ask(Command.TRIAL, write_records(double.POWER_UP))
-    assert [len(log) for log in split_words(board.ask(Command.FEED, records(samples))[0])[1]] == [1, 1, 1]
+    assert [len(log) for log in split_words(board.ask(Command.FEED_WIDE, records(samples))[0])[1]] == [1, 1, 1]
 
 
 def test_a_frame_that_is_sent_again_is_answered_again_but_not_run(board):
     samples, writes = double.traffic(3, 60, pulse_share=0.5), double.image(4000)
     board.ask(Command.TRIAL, write_records(writes))
-    first = frame(board.request(Command.FEED, records(samples[:30])))
+    first = frame(board.request(Command.FEED_WIDE, records(samples[:30])))
     (reply,) = board.exchange(first)
     assert board.exchange(first[:50] + first[51:]) == [AGAIN]
     assert board.exchange(first) == [reply]
-    rest, _ = board.ask(Command.FEED, records(samples[30:]))
+    rest, _ = board.ask(Command.FEED_WIDE, records(samples[30:]))
     np.testing.assert_equal(split_words(reply[2:-2] + rest), double.twin(writes, samples))
 
 
@@ -113,7 +126,7 @@ def test_a_frame_that_comes_while_it_is_busy_is_dropped_whole(board):
 def test_feeding_keeps_the_pins_off_and_leaves_nothing_behind(board):
     board.ask(Command.TRIAL, write_records(TRIPS_AT_ONCE))
     board.pins_seen()
-    results, _ = split_words(board.ask(Command.FEED, records(double.traffic(4, 100)))[0])
+    results, _ = split_words(board.ask(Command.FEED_WIDE, records(double.traffic(4, 100)))[0])
     assert (results & 1).any() and (results & 8).any()
     assert board.pins_seen() == (False, False)
     board.ask(Command.RESUME)
@@ -132,7 +145,7 @@ def test_loaded_settings_outlast_feeding_and_resume_does_not_restart_them(board)
 def test_the_button_ends_feeding(board):
     board.ask(Command.TRIAL, write_records(TRIPS_AT_ONCE))
     assert board.run(button=True) == b""
-    assert board.ask(Command.FEED, records(double.traffic(5, 3))) == (b"", SERVING | Status.REFUSED)
+    assert board.ask(Command.FEED_WIDE, records(double.traffic(5, 3))) == (b"", SERVING | Status.REFUSED)
 
 
 LOAD = request(9, Command.LOAD, write_records(TRIPS_AT_ONCE))
@@ -159,7 +172,7 @@ def test_settings_load_all_or_nothing(board, line):
     assert board.status() == SERVING
 
 
-@pytest.mark.parametrize("command", [0, Command.LOAD, Command.TRIAL, Command.FEED, Command.RECALL, 9, 255])
+@pytest.mark.parametrize("command", [0, Command.LOAD, Command.TRIAL, Command.FEED_WIDE, Command.RECALL, 11, 255])
 def test_what_it_cannot_do_is_refused(board, command):
     assert board.ask(command) == (b"", SERVING | Status.REFUSED)
 
@@ -169,13 +182,15 @@ def test_staged_settings_bear_spoilt_and_repeated_frames_and_wait_for_the_last(b
     pieces = write_records(writes)
     for staged in (0, 7):
         line = frame(board.request(Command.STAGE, pieces[staged : staged + 7], staged))
-        assert board.exchange(line[:2] + bytes([Command.FEED]) + bytes(200) + b"~") == [AGAIN]
+        assert board.exchange(line[:2] + bytes([Command.FEED_WIDE]) + bytes(200) + b"~") == [AGAIN]
         assert board.exchange(line) == board.exchange(line) != [AGAIN]
     assert not board.pins_seen()[0]
     assert board.exchange(frame(board.request(Command.TRIAL, pieces[14:], 7))) == [AGAIN]
     line = frame(board.request(Command.TRIAL, pieces[14:], 14))
     assert board.exchange(line) == board.exchange(line) != [AGAIN]
-    np.testing.assert_equal(split_words(board.ask(Command.FEED, records(samples))[0]), double.twin(writes, samples))
+    np.testing.assert_equal(
+        split_words(board.ask(Command.FEED_WIDE, records(samples))[0]), double.twin(writes, samples)
+    )
 
 
 def test_settings_that_were_left_half_staged_are_forgotten(board):
@@ -196,9 +211,7 @@ class Twin:
         command, claimed = body[1], int.from_bytes(body[2:4], "little")
         if command != Command.HELLO and body[:2] == self.last:
             return self.last
-        if command != Command.HELLO and len(body) - 4 != (claimed - self.staged) * (
-            sample_bytes(Design()) if command == Command.FEED else 6
-        ):
+        if command != Command.HELLO and len(body) - 4 != (claimed - self.staged) * RECORD_BYTES.get(command, 6):
             return AGAIN
         self.staged, self.last = claimed * (command == Command.STAGE), body[:2]
         self.loaded |= command == Command.LOAD
@@ -207,8 +220,8 @@ class Twin:
 
 @st.composite
 def hostile_frames(draw):
-    command = draw(st.sampled_from([0, *Command, 9]))
-    size = sample_bytes(Design()) if command == Command.FEED else 6
+    command = draw(st.sampled_from([0, *Command, 11]))
+    size = RECORD_BYTES.get(command, 6)
     parts = draw(st.lists(st.binary(min_size=size, max_size=size), max_size=4))
 
     def spoil(sound):
