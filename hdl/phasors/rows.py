@@ -85,10 +85,11 @@ class RowEngine(wiring.Component):
         place, kept_word = registered(m, place, "place"), registered(m, Cat(word[:width], word[:width].xor()), "tap")
 
         first, complete = _later(m, tap == 0, 4, "first"), _later(m, running & last, 5, "complete")
-        results, clipped = [], []
+        # Rows that are given may never be written, and Yosys puts no ROM in the LUTs' RAM.
+        results, clipped, style = [], [], {} if init else IN_LUTS
         for part in range(2):
             own = [given for at, given in enumerate(init) if at // ROW_TAPS % 2 == part]
-            m.submodules[f"rows{part}"] = rows = Memory(shape=width + 1, depth=2 * ROW_TAPS, init=own, attrs=IN_LUTS)
+            m.submodules[f"rows{part}"] = rows = Memory(shape=width + 1, depth=2 * ROW_TAPS, init=own, attrs=style)
             write, read = rows.write_port(), rows.read_port()
             m.d.comb += write.en.eq(registered(m, loads & (imaginary == part), f"loads{part}"))
             m.d.comb += [write.addr.eq(place), write.data.eq(kept_word)]

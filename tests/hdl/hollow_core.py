@@ -86,7 +86,9 @@ class HollowCore:
         return m
 
     def flag(self, name):
-        """A flag named "stage.output", where that stage shows it."""
-        stage, member = name.split(".")
+        """A flag named "stage.output", where that stage shows it. A contact comes with the sample."""
+        stage, member = str(name).split(".")
+        if stage == "breaker":
+            return self.logic.among((name,))
         stage = self.core.stages[stage]
         return stage.result.payload[member] if hasattr(stage, "result") else getattr(stage, member)

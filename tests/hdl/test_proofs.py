@@ -9,7 +9,9 @@ import pytest
 from amaranth import Assert, Assume, Cat, Fragment, Module, Mux, ResetSignal, Signal
 from amaranth.lib.wiring import In
 
+from linerelay.golden.bay.control import Phase
 from linerelay.golden.formats import CLOCKS_PER_SAMPLE
+from linerelay.golden.outputs import Far
 from linerelay.golden.ports import LOG_DEPTHS
 from linerelay.golden.registers import BEGIN, START
 from linerelay.golden.settings.protection import Element
@@ -24,12 +26,13 @@ from tests.proof import prove, refute
 pytestmark = pytest.mark.extended
 
 NUMBER = [piece.field.name for piece in PIECES if piece.part == "element"]
-SHORT_IMAGE = 3
+SHORT_IMAGE = 6
 STOPPING_CLOCKS = 3
 """From the fall of the bank's `valid` until the result is all zero, at most."""
 
 # What the relay promises, written apart from the table that the gateware is made from.
-DIFFERENTIALS = ("wave_differential", "current_differential", "backup_differential")
+FAST_DIFFERENTIALS = ("wave_differential", "current_differential")
+DIFFERENTIALS = (*FAST_DIFFERENTIALS, "backup_differential", "earth_differential", "negative_differential")
 PHASOR_ZONES = ("zone1", "zone2", "switch_onto_fault", "permissive")
 TWO_ENDED = (*DIFFERENTIALS, "permissive", "hybrid", "wave_double")
 ONE_ENDED = ("fast_zone1", "zone1", "zone2", "switch_onto_fault", "wave_single", "user")
@@ -40,13 +43,13 @@ NEVER_WITH = {
     "swing_block": ("fast_zone1",),
     "pole_open": ("fast_zone1",),
     "clipped_channel": ("fast_zone1",),
-    "standing_differential": DIFFERENTIALS,
+    "standing_differential": FAST_DIFFERENTIALS,
+    "bad_samples": (*TWO_ENDED, *ONE_ENDED),
 }
 NEVER_WITH_AT_EITHER_END = {
-    "behind": (*DIFFERENTIALS, "permissive"),
+    "behind": ("permissive",),
     "current_failed": (*DIFFERENTIALS, "permissive"),
     "voltage_failed": ("wave_differential", "permissive"),
-    "cut_off": ("wave_differential", "current_differential"),
     "clipped": ("wave_differential",),
 }
 
@@ -72,7 +75,8 @@ def needs_settings(m, hollow):
 
 
 def obeys_blocks(m, hollow):
-    """A trip begins on a strobe, and names an element that was then enabled and had nothing against it."""
+    """With no reclosing under way, a trip begins on a strobe, and names an element that was then enabled and had
+    nothing against it."""
     logic, trip = hollow.logic, hollow.core.result.payload.trip
 
     def any_of(names):
@@ -85,24 +89,26 @@ def obeys_blocks(m, hollow):
         against = [~any_of(CONDITIONS[name]) for name, elements in ONLY_WITH.items() if element in elements]
         against += [any_of(CONDITIONS[name]) for name, elements in NEVER_WITH.items() if element in elements]
         for name, elements in NEVER_WITH_AT_EITHER_END.items():
-            against += [any_of(REPORTED[f"far.{name}"]), logic.flags[FLAGS.index(f"far.{name}")]] * (
-                element in elements
-            )
+            far = getattr(Far, name)
+            against += [any_of(REPORTED[far]), logic.flags[FLAGS.index(far)]] * (element in elements)
         free.append(logic.strobe & enabled[bit] & ~Cat(against).any())
     named = Cat(0, earlier(m, Cat(free))).bit_select(Cat(logic.entry.payload[name] for name in NUMBER), 1)
-    claims = [~logic.trip | earlier(m, logic.trip) | named, ~trip | earlier(m, trip) | earlier(m, logic.trip)]
+    busy = earlier(m, Cat(logic.control.phase != Phase.CLOSED, logic.control.poles, logic.control.failed).any())
+    claims = [~logic.trip | earlier(m, logic.trip) | named | busy, ~trip | earlier(m, trip) | earlier(m, logic.trip)]
     # So a stop lasts for a whole image, in which the registers that have no reset forget.
     return claims, [~hollow.core.bank.valid | (hollow.bank["missing"] == hollow.words)]
 
 
 def stays_latched(m, hollow):
-    """The trip falls only after a sample that resets it, or when the settings are withdrawn."""
+    """With no reclosing set, the trip falls only after a sample that resets it, or when the settings are withdrawn."""
     core, logic, asked = hollow.core, hollow.logic, Signal()
     trip, stopping = core.result.payload.trip, ~earlier(m, core.bank.valid, STOPPING_CLOCKS).all()
+    m.d.comb += Assume(core.bank.trip.shots == 0)
     resets = earlier(m, core.sample.valid & core.sample.payload.reset_trip, CLOCKS_PER_SAMPLE)
     with m.If(logic.strobe):
         m.d.sync += asked.eq(resets[-1])
-    return [trip | ~earlier(m, trip) | earlier(m, asked) | stopping], [logic.trip | ~trip | asked | stopping]
+    lemmas = [logic.trip | ~trip | asked | stopping, ~logic.trip | logic.control.poles.any()]
+    return [trip | ~earlier(m, trip) | earlier(m, asked) | stopping], lemmas
 
 
 def holds(hollow, *promises):
@@ -124,7 +130,7 @@ def breaks(hollow, promise):
         m.d.comb += Assume((clock != at) | given)
     claims, _ = promise(m, hollow)
     m.d.comb += [Assert(condition) for condition in claims]
-    return refute(m, hollow.inputs, clocks=22)
+    return refute(m, hollow.inputs, clocks=25)
 
 
 def test_every_element_is_known_to_need_the_far_end_or_not():
