@@ -23,6 +23,8 @@ from .synthesis import Resources, require, run_tool
 
 _NAME = "linerelay"
 _CELLS = {"lut": "TRELLIS_COMB", "ff": "TRELLIS_FF", "dsp": "MULT18X18D", "bram": "DP16KD"}
+_CLOCK_MHZ = 60
+"""One datapath needs 55 clocks a sample."""
 _SHARE_TILES = (
     "opt_clean; dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_?P?_ r -cell $_DFFE_?P??_ r "
     "-cell $_SDFF_?P?_ r -cell $_SDFFE_?P??_ r -minsrst 200 -mince 4"
@@ -89,13 +91,13 @@ def build(
     from ...constraints.boards import find_board
     from ...constraints.clock import dividers
     from ...constraints.top import check_fit
-    from ...hdl.board.shell import CLOCK_MHZ, DESIGN, Options, Shell
+    from ...hdl.board.shell import DESIGN, Options, Shell
     from ...hdl.core import Core
 
     kit = find_board(board)
     design = with_element(DESIGN, element)
     writes = () if settings is None else settings_writes(design, settings, end, adc.lower() == SAMPLED_VALUES)
-    clock_mhz = CLOCK_MHZ if clock_mhz is None else clock_mhz
+    clock_mhz = _CLOCK_MHZ if clock_mhz is None else clock_mhz
     sizes: dict[str, Any] = {"recording": kit.recording, "request_bytes": kit.request_bytes}
     options = Options(adc.lower(), clock_mhz, writes, external_reference=external_reference, **sizes)
     dividers(round(kit.platform().default_clk_frequency / 1e6), options.clock_mhz)
@@ -167,14 +169,15 @@ def _run_tools(platform: Any, work: Path, seed: int) -> None:
             f"read_rtlil {_NAME}.il; {synth} -run :map_ffs; {_SHARE_TILES}; {synth} -run map_ffs: -json netlist.json"
         )
         run_tool("yosys", ["-q", "-l", f"{_NAME}.yosys.log", "-p", script], work)
-    with _step("Placing and routing (2 of 3, some minutes)"):
+    with _step("Placing and routing (2 of 3, a quarter of an hour)"):
         # Amaranth keeps nextpnr's names for the devices to itself.
         device = platform._nextpnr_device_options[platform.device]
         package = platform._nextpnr_package_options[platform.package].upper()
-        # This placer and router take under half the time of the default ones, for a tenth less speed.
+        # The datapath's input multiplexer routes only if it is spread out. A 25F has no room for that.
+        placer = "static" if device == "--25k" else "heap --placer-heap-beta 0.6"
         arguments = (
             f"--quiet {device} --package {package} --speed {platform.speed} --seed {seed} --timing-allow-fail "
-            f"--placer static --router router2 --json netlist.json --lpf {_NAME}.lpf "
+            f"--placer {placer} --router router1 --json netlist.json --lpf {_NAME}.lpf "
             f"--textcfg routed.config --log {_NAME}.nextpnr.log --report {_NAME}.report.json"
         )
         run_tool("nextpnr", arguments.split(), work)

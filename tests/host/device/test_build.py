@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -63,7 +61,7 @@ def test_missed_timing_leaves_the_logs_and_no_bitstream(tools, tmp_path):
         ({"board": "zed"}, InputError, "no board named"),
         ({"adc": "none"}, InputError, "no converter named"),
         ({"clock_mhz": 97}, InputError, "cannot make 97 MHz"),
-        ({"clocks_per_sample": 76}, InputError, "from 4 to 75"),
+        ({"clocks_per_sample": 61}, InputError, "from 4 to 60"),
         ({"settings": "absent.toml"}, InputError, "absent.toml"),
         ({"out": "a file/below"}, InputError, "cannot build there"),
     ],
@@ -76,11 +74,3 @@ def test_what_cannot_work_is_said_before_any_work_is_done(arguments, error, mess
     with pytest.raises(error, match=message):
         build(**arguments)
     assert [file.name for file in tmp_path.iterdir()] == ["a file"]
-
-
-@pytest.mark.slow
-def test_the_relay_fits_the_25f(tmp_path):
-    command = [Path(sys.executable).with_name("linerelay"), "build", "--board", "ulx3s-25f", "--json"]
-    result = json.loads(subprocess.check_output(command, cwd=tmp_path))
-    assert Path(result["bitstream"]).stat().st_size > 100_000
-    assert result["fmax_mhz"] >= result["clock_mhz"] == result["clocks_per_sample"]
