@@ -15,6 +15,10 @@ from .job import Job
 from .microcode import FIRST_CONTEXT, Microcode
 from .tables import delays, pick
 
+GROUP_BITS = 4
+"""Inputs are chosen in groups of 16, each with a register of its own. One multiplexer of hundreds is too
+tangled to route."""
+
 
 def _limits(form: Format | None) -> tuple[int, int, int]:
     """What rounds a word to the format, and the least and the greatest that it holds, in the word's own units."""
@@ -108,10 +112,18 @@ class Sequencer(Elaboratable):
                 m.d.comb += sent.addr.eq(step[name][0])
                 word = Mux(step[f"{name}_sent"][1], sent.data, word)
             if name == "a" and code.inputs:
-                with m.If(step["op"][0] == Op.READ):
-                    given = registered(m, pick(step["a"][0], [self._input(*each) for each in code.inputs]), "given")
-                word = Mux(registered(m, step["op"][0] == Op.READ, "reads"), given, word)
+                word = Mux(registered(m, step["op"][0] == Op.READ, "reads"), self._given(m, step), word)
             m.d.comb += getattr(datapath, name).eq(registered(m, word[:WORD_BITS], f"operand_{name}"))
+
+    def _given(self, m: Module, step: dict[str, list[Value]]) -> Value:
+        """The input that a step reads, at clock 1."""
+        inputs, size, groups = [self._input(*each) for each in self.code.inputs], 1 << GROUP_BITS, []
+        with m.If(step["op"][0] == Op.READ), m.Switch(step["a"][0][GROUP_BITS:]):
+            for group, first in enumerate(range(0, len(inputs), size)):
+                with m.Case(group):
+                    chosen = pick(step["a"][0][:GROUP_BITS], inputs[first : first + size])
+                    groups.append(registered(m, chosen, f"given{group}"))
+        return pick(step["a"][1][GROUP_BITS:], groups)
 
     def _input(self, job: Job, name: str) -> Value:
         word: Value = self._work[job].inputs[name.replace(".", "_")]
