@@ -162,23 +162,22 @@ def _implement(kit: Any, shell: Any, clocks_per_sample: int, work: Path, out: Pa
 
 
 def _run_tools(platform: Any, work: Path, seed: int) -> None:
-    crowded = platform.device.endswith("25F")
     with _step("Synthesizing (1 of 3)"):
-        # Wide LUTs need less routing, and an eighth more area.
-        synth = f"synth_ecp5 {'-nowidelut' * crowded} -top {_NAME}"
+        # Wide LUTs cost an eighth more area here, and are harder to route.
+        synth = f"synth_ecp5 -nowidelut -top {_NAME}"
         script = (
             f"read_rtlil {_NAME}.il; {synth} -run :map_ffs; {_SHARE_TILES}; {synth} -run map_ffs: -json netlist.json"
         )
         run_tool("yosys", ["-q", "-l", f"{_NAME}.yosys.log", "-p", script], work)
-    with _step("Placing and routing (2 of 3, a quarter of an hour)"):
+    with _step("Placing and routing (2 of 3, a quarter of an hour or more)"):
         # Amaranth keeps nextpnr's names for the devices to itself.
         device = platform._nextpnr_device_options[platform.device]
         package = platform._nextpnr_package_options[platform.package].upper()
-        # The datapath's input multiplexer routes only if it is spread out. A 25F has no room for that.
-        placer = "static" if crowded else "heap --placer-heap-beta 0.33"
+        # The default placer leaves less congestion, but has not been seen to finish on a chip as full as the 25F.
+        placer = "static" if device == "--25k" else "heap"
         arguments = (
             f"--quiet {device} --package {package} --speed {platform.speed} --seed {seed} --timing-allow-fail "
-            f"--placer {placer} --router router2 --json netlist.json --lpf {_NAME}.lpf "
+            f"--placer {placer} --router router1 --json netlist.json --lpf {_NAME}.lpf "
             f"--textcfg routed.config --log {_NAME}.nextpnr.log --report {_NAME}.report.json"
         )
         run_tool("nextpnr", arguments.split(), work)
