@@ -133,14 +133,22 @@ def _core_library(design: Design, trace: bool) -> ctypes.CDLL:
         raise ToolError(f"{error}\nOr use `--engine fixed`, which gives the same result with no simulator.") from error
 
 
-def compile_core(verilog: str, trace: bool = False) -> ctypes.CDLL:
+def compile_core(verilog: str, trace: bool = False, optimization: int = 2) -> ctypes.CDLL:
     """The Verilog of any component with `core_signature`, in the clock loop. A trace needs its ports marked."""
     files = {"top.v": verilog, "driver.sv": _HERE.with_suffix(".v").read_text()}
     if trace:
         files = {"trace.vlt": trace_marked(verilog, "driver.core"), **files}
     defines = {"CLOCKS_PER_SAMPLE": CLOCKS_PER_SAMPLE}
     harness = _HERE.with_suffix(".cpp")
-    model = compile_model(files, harness, top="driver", defines=defines, trace=trace, verilator_flags=["--savable"])
+    model = compile_model(
+        files,
+        harness,
+        top="driver",
+        defines=defines,
+        trace=trace,
+        verilator_flags=["--savable"],
+        optimization=optimization,
+    )
     library = load_library(model)
     pointer, count = ctypes.c_void_p, ctypes.c_int64
     library.relay_open.argtypes, library.relay_open.restype = [pointer, count, ctypes.c_char_p], pointer

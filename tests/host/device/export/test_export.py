@@ -96,4 +96,6 @@ def test_the_synthesized_netlist_equals_the_golden_model_on_a_fault(tmp_path):
     assert vectors.results[-1] & 1 and all(map(len, vectors.logs))
     cells = netlist(core_verilog(DESIGN), tmp_path)
     assert all(f"\n  {cell} " in cells for cell in ("LUT4", "CCU2C", "TRELLIS_FF", "MULT18X18D"))
-    np.testing.assert_equal(Simulation(compile_core(cells), vectors.writes).run(vectors.samples), (*vectors[2:], 0))
+    # Optimizing so many cells takes far longer than it saves.
+    library = compile_core(cells, optimization=0)
+    np.testing.assert_equal(Simulation(library, vectors.writes).run(vectors.samples), (*vectors[2:], 0))
