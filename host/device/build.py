@@ -169,7 +169,7 @@ def _run_tools(platform: Any, work: Path, seed: int) -> None:
             f"read_rtlil {_NAME}.il; {synth} -run :map_ffs; {_SHARE_TILES}; {synth} -run map_ffs: -json netlist.json"
         )
         run_tool("yosys", ["-q", "-l", f"{_NAME}.yosys.log", "-p", script], work)
-    with _step("Placing and routing (2 of 3, a quarter of an hour or more)"):
+    with _step("Placing and routing (2 of 3, a quarter of an hour)"):
         # Amaranth keeps nextpnr's names for the devices to itself.
         device = platform._nextpnr_device_options[platform.device]
         package = platform._nextpnr_package_options[platform.package].upper()
