@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ..bay.phasors import phases
 from ..bay.sensing import Bay
-from ..decimator import amps_scale, volts_scale
+from ..phasors.loops import PerUnitLine
 from ..phasors.phasor import Phasor, sequences
-from ..program import Element, Equations, Flag, level
+from ..program import Equations, Flag, level
 from ..protection.declared import Protection
 from ..supervision.channels import Monitor
 from .directional_32q import ahead
@@ -20,13 +20,7 @@ LEAST_STEPS = 2
 """The least current that is measured, in the least sudden changes."""
 
 
-class Line(Element):
-    volts = level("voltage, per unit, for a phasor of 1", volts_scale)
-    amps = level("current, per unit, for a phasor of 1", amps_scale)
-    line_real = level("cosine of the line's angle", lambda s: s.line.z1.real / abs(s.line.z1))
-    line_imag = level("sine of the line's angle", lambda s: s.line.z1.imag / abs(s.line.z1))
-    k0_real = level("k0, real part", lambda s: s.line.k0.real)
-    k0_imag = level("k0, imaginary part", lambda s: s.line.k0.imag)
+class Line(PerUnitLine):
     least_current = level(
         "least current in a loop's phases",
         lambda s: (s.zones.minimum_amps or LEAST_STEPS * s.current_step_amps) / s.line.base_amps,

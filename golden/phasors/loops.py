@@ -31,13 +31,18 @@ def _charging(settings: Settings) -> float:
     return reach**2 / 6 * (line.z1.imag * line.b1_siemens - line.z0.imag * line.b0_siemens) * settings.scheme.supervised
 
 
-class Line(Element):
+class PerUnitLine(Element):
+    """What turns phasors into loops, for any stage that measures them."""
+
     volts = level("voltage, per unit, for a phasor of 1", volts_scale)
     amps = level("current, per unit, for a phasor of 1", amps_scale)
     line_real = level("cosine of the line's angle", lambda s: s.line.z1.real / abs(s.line.z1))
     line_imag = level("sine of the line's angle", lambda s: s.line.z1.imag / abs(s.line.z1))
     k0_real = level("k0, real part", lambda s: s.line.k0.real)
     k0_imag = level("k0, imaginary part", lambda s: s.line.k0.imag)
+
+
+class Line(PerUnitLine):
     charging = level("share of the residual voltage in a ground loop", _charging)
     least_change = level("least change of current", lambda s: CHANGE_STEPS * s.current_step_amps / s.line.base_amps)
     supervised = switch("0 for bare mho circles", lambda s: s.scheme.supervised)
