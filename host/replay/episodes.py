@@ -76,9 +76,15 @@ def _named(timeline: Timeline, cycle_us: float) -> list[_Named]:
     return found
 
 
-def _owner(named: list[_Named], time_us: int, cycle_us: float) -> _Named | None:
-    """The fault that was named at this time, or else just after it, since the quickest elements come first."""
-    return next((one for one in named if one.first_us - TYPED_WITHIN * cycle_us <= time_us < one.last_us), None)
+def _owner(named: list[_Named], time_us: int, element: str, cycle_us: float) -> _Named | None:
+    """The fault that was named at this time, or else just after it, since the quickest elements come first.
+
+    A fault on the line keeps its name until the breaker has opened. So where other phases take the name over sooner
+    after an underreaching element, it operated for those, and the first fault is elsewhere.
+    """
+    near = [one for one in named if one.first_us - TYPED_WITHIN * cycle_us <= time_us < one.last_us]
+    others = (one for one in near[1:] if element in UNDERREACHING and one.phases and not one.phases & near[0].phases)
+    return next(others, near[0] if near else None)
 
 
 def _episode(
@@ -125,7 +131,7 @@ def episodes(timeline: Timeline, elements: list[str], cycle_us: float) -> list[E
     )
     for trip_us in timeline.rises_us("trip").tolist():
         element = timeline.tripped_by[timeline.times_us.searchsorted(trip_us)]
-        if element in elements and _owner(named, trip_us, cycle_us) is None:
+        if element in elements and _owner(named, trip_us, element, cycle_us) is None:
             pickups = timeline.rises_us(PICKUPS.get(element, "trip"))
             first_us = int(pickups[pickups <= trip_us].max(initial=0))
             named = sorted([*named, _Named(first_us, trip_us + 1, None, set())], key=lambda one: one.first_us)
@@ -133,7 +139,7 @@ def episodes(timeline: Timeline, elements: list[str], cycle_us: float) -> list[E
     found: list[Episode] = []
     since_us = -math.inf
     for one in named:
-        own = [(time, name) for time, _, name in operations if _owner(named, time, cycle_us) is one]
+        own = [(time, name) for time, _, name in operations if _owner(named, time, name, cycle_us) is one]
         episode = _episode(timeline, one, own, since_us, cycle_us)
         # In a swing, the change in the phasors is mostly the swing's own.
         picked_up = own or timeline.any_between("zone2_pickup", episode.start_us, one.last_us)

@@ -1,6 +1,7 @@
 """Location from the echo of the first front, at one end."""
 
 import math
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -24,6 +25,20 @@ SAME_PLACE = 0.015
 LAG_SIGMA_US = 0.7
 
 FAR_LIKENESS = 0.9
+BOUNCE_ODDS = 0.01
+"""What is left of a candidate's odds where two earlier echoes explain it: the chance of such a coincidence."""
+
+
+def _is_second_bounce(echo: Echo, echoes: list[Echo]) -> bool:
+    """An echo is sent out and returned again. That comes after the sum of two lags, with the product of their gains.
+
+    Currents alone cannot tell which side it came from, so a short line behind the relay rings like a fault ahead.
+    """
+    within_us = max(SAME_PLACE * echo.lag_us, LAG_SIGMA_US)
+    return any(
+        abs(first.lag_us + second.lag_us - echo.lag_us) < within_us and first.gain * second.gain > echo.gain / 2
+        for first, second in combinations_with_replacement([one for one in echoes if one.gain > echo.gain], 2)
+    )
 
 
 def _evidence(echo: Echo, echoes: list[Echo]) -> float:
@@ -69,6 +84,7 @@ def locate_single(capture: Capture, settings: Settings, guide: Belief | None, cl
     candidates = echoes.candidates(SHORTEST_ECHO_US)
     shares = np.array([echo.lag_us for echo in candidates]) / there_and_back_us
     odds = np.exp([_evidence(echo, candidates) for echo in candidates])
+    odds[[_is_second_bounce(echo, candidates) for echo in candidates]] *= BOUNCE_ODDS
     prior = ANYWHERE if guide is None else guide.chances
     chances = odds * np.interp(shares, SHARES, prior)
     total = chances.sum() + UNHEARD * prior @ ANYWHERE

@@ -154,6 +154,15 @@ def test_a_phase_that_is_faulted_beyond_the_line_is_left_out_of_the_type_and_the
     assert found.locations["impedance_single"] == pytest.approx(65, abs=4)
 
 
+@pytest.mark.parametrize("later_s", [0.02, 0.025])
+def test_zone_1_trips_for_the_fault_on_the_line_though_one_beyond_it_still_has_the_name(later_s):
+    beyond = fault("BG", place="remote_neighbour", distance_km=2, resistance_ohm=15)
+    near = fault("CG", 0.045 + later_s, distance_km=5, resistance_ohm=1)
+    result = alone(case(60, beyond, near, remote__neighbours_km=[60])).result
+    assert [(each.fault_type, each.trip) for each in result.faults] == [("BG", False), ("CG", True)]
+    assert abs(result.distance_km - 5) < result.distance_uncertainty_km < 10
+
+
 def test_a_fault_after_the_trip_is_listed_after_it():
     result = alone(case(30, fault("CG", distance_km=30, duration_s=0.04), fault("AB", 0.2, distance_km=60))).result
     assert_describes(result, "CG", 0.045, 30)

@@ -119,6 +119,15 @@ def test_two_likely_echoes_give_none_until_the_impedance_decides():
     assert locate_single(local, LINE, 5).km is None
 
 
+def test_a_second_bounce_from_behind_is_not_taken_for_the_faults_echo():
+    """Half of the front comes back from 35 km behind the bus, and half of that again, as if from 70 km ahead."""
+    lag_us = 2 * 35 / LIGHT_KM_US
+    rings = logged(CURRENTS, {600: 1, 600 + lag_us: 0.5, 600 + 2 * lag_us: 0.25}, rise_us=1.5)
+    single = logged(CURRENTS, {600: 1, 600 + 2 * lag_us: 0.25}, rise_us=1.5)
+    assert locate_single(single, CURRENTS, 65, sigma_km=10).km == pytest.approx(70, abs=0.1)
+    assert locate_single(rings, CURRENTS, 65, sigma_km=10).km != pytest.approx(70, abs=1)
+
+
 def test_ringing_currents_with_a_precursor():
     local, remote = ringing({900: 0.05, 1000: 1}), ringing({1133.4: 0.5})
     assert locate_double(local, remote, CURRENTS).km == pytest.approx(30, abs=0.2)
