@@ -20,7 +20,6 @@ from ..golden.signals import Limbs, Response, Stimulus, pack_stimulus, unpack_re
 from .rtl_pieces import RtlPieces
 from .toolchain import cached_verilog, compile_model, load_library
 from .toolchain.tools import find_verilator
-from .toolchain.verilog import trace_marked
 
 _HERE = Path(__file__)
 _SAMPLE_LIMBS = 5
@@ -93,7 +92,7 @@ class Simulation:
         return results, logs, lost
 
 
-def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> str:
+def core_verilog(design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> str:
     """From the cache, unless `golden`, `hdl` or the design have changed."""
 
     def make() -> Any:
@@ -101,10 +100,10 @@ def core_verilog(design: Design, mark_ports: bool = False, clocks_per_sample: in
 
         return Core(design, clocks_per_sample=clocks_per_sample)
 
-    return cached_verilog(make, _sources(design), (design, clocks_per_sample), mark_ports)
+    return cached_verilog(make, _sources(design), (design, clocks_per_sample))
 
 
-def engine_verilog(design: Design, probed: bool = False) -> str:
+def engine_verilog(design: Design, probed: bool = False, traced: bool = False) -> str:
     """`rtl_core.EngineCore`, flat. A board's recorder and alarm need it `probed`."""
 
     def make() -> Any:
@@ -112,7 +111,8 @@ def engine_verilog(design: Design, probed: bool = False) -> str:
 
         return EngineCore(design, probed)
 
-    return cached_verilog(make, [*_sources(design), _HERE.with_name("rtl_core.py")], (design, probed), flat=True)
+    sources = [*_sources(design), _HERE.with_name("rtl_core.py")]
+    return cached_verilog(make, sources, (design, probed), flat=True, traced=traced)
 
 
 def _sources(design: Design) -> list[Path]:
@@ -128,16 +128,14 @@ def _core_library(design: Design, trace: bool) -> ctypes.CDLL:
     try:
         # Before the Verilog, which takes a while to write.
         find_verilator()
-        return compile_core(core_verilog(design, trace) if trace else engine_verilog(design), trace)
+        return compile_core(engine_verilog(design, trace, trace), trace)
     except ToolError as error:
         raise ToolError(f"{error}\nOr use `--engine fixed`, which gives the same result with no simulator.") from error
 
 
 def compile_core(verilog: str, trace: bool = False, optimization: int = 2) -> ctypes.CDLL:
-    """The Verilog of any component with `core_signature`, in the clock loop. A trace needs its ports marked."""
+    """The Verilog of any component with `core_signature`, in the clock loop. A trace needs it `traced`."""
     files = {"top.v": verilog, "driver.sv": _HERE.with_suffix(".v").read_text()}
-    if trace:
-        files = {"trace.vlt": trace_marked(verilog, "driver.core"), **files}
     defines = {"CLOCKS_PER_SAMPLE": CLOCKS_PER_SAMPLE}
     harness = _HERE.with_suffix(".cpp")
     model = compile_model(

@@ -1,5 +1,6 @@
 // Registers between the C++ loop and the core. Verilator recomputes all logic that hangs on a top-level input at every
 // evaluation, and the reset alone reaches every register.
+/*verilator tracing_off*/
 module driver(
     input clk, next_rst, next_sample_valid, next_write_valid,
     input [159:0] next_sample,
@@ -21,6 +22,7 @@ module driver(
     if (next_write_valid) write <= next_write;
   end
 
+  /*verilator tracing_on*/
   top core(
       .clk, .rst, .lost,
       .sample_valid, .sample_payload(sample),

@@ -82,7 +82,7 @@ def test_what_gateware_cannot_take_is_refused(library):
 
 
 def test_a_trace_holds_the_ports_of_the_core_and_its_stages_at_the_samples_times(tmp_path):
-    library = compile_core(to_verilog(Adder(), mark_ports=True), trace=True)
+    library = compile_core(to_verilog(Adder(), flat=True, traced=True), trace=True)
     with pytest.raises(InputError, match="cannot write the trace"):
         Simulation(library, [], tmp_path / "missing" / "trace.vcd")
     simulation = Simulation(library, [], tmp_path / "trace.vcd")

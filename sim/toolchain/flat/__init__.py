@@ -5,5 +5,6 @@ works out all of that text's logic on every clock. Here logic lies inside the co
 """
 
 from .module import Burst, flat_module
+from .shown import ports_of
 
-__all__ = ["Burst", "flat_module"]
+__all__ = ["Burst", "flat_module", "ports_of"]

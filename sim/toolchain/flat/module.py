@@ -7,6 +7,7 @@ from amaranth.hdl import _nir as nir
 
 from .edge import Edge
 from .logic import Logic
+from .shown import Shown, scopes
 from .words import Word, Words, escaped
 
 
@@ -43,12 +44,17 @@ def _span(bits: int) -> str:
     return f"[{bits - 1}:0] " * (bits > 1)
 
 
-def flat_module(netlist: Any, name: str, burst: Burst | None = None) -> str:
+def flat_module(netlist: Any, name: str, burst: Burst | None = None, traced: Shown | None = None) -> str:
+    """Of `traced`, what comes from the submodule that runs in bursts is left out: it moves between two edges."""
     words, outputs = Words(netlist), netlist.top.ports_o
     logic, when = Logic(words), netlist.signals[burst.when] if burst else []
     inner = {at for at, module in enumerate(netlist.modules) if burst and module.name[1:2] == (burst.submodule,)}
     stores = [cell for cell in words.cells if isinstance(cell, nir.SyncWritePort) and cell.data]
-    shown = words.reads(outputs.values())
+    traced = {
+        scope: {port: nets for port, nets in ports.items() if not any(w.module in inner for w in words.reads([nets]))}
+        for scope, ports in (traced or {}).items()
+    }
+    shown = words.reads([*outputs.values(), *(nets for ports in traced.values() for nets in ports.values())])
     stored = words.reads([when, *(nets for cell in stores for nets in (cell.addr, cell.data, cell.en[:1]))])
     reads = _needed(words, shown | stored)
     read_inside = stored.union(*(sources for word, sources in reads.items() if word.module in inner))
@@ -87,7 +93,14 @@ def flat_module(netlist: Any, name: str, burst: Burst | None = None) -> str:
         for port, nets in outputs.items():
             value = logic.value(nets)
             logic.lines.append(f"{escaped(port)} = {value};")
+        variables = {
+            scope: {port: (logic.variable(len(nets), logic.value(nets)), len(nets)) for port, nets in ports.items()}
+            for scope, ports in traced.items()
+        }
 
     ports = [f"input {_span(len(word.nets))}{word.name}" for word in words.inputs]
     ports += [f"output reg {_span(len(nets))}{escaped(port)}" for port, nets in outputs.items()]
-    return "\n".join([f"module {name}({', '.join(ports)});", *logic.declarations, *logic.lines, "endmodule", ""])
+    body = [*logic.declarations, *logic.lines]
+    if traced:
+        body = ["/*verilator tracing_off*/", *body, *scopes(variables)]
+    return "\n".join([f"module {name}({', '.join(ports)});", *body, "endmodule", ""])

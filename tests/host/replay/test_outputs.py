@@ -121,7 +121,7 @@ def test_a_late_failure_keeps_the_earlier_outputs(folder, monkeypatch):
 def test_the_trace_shows_the_trip_when_the_result_does(folder):
     result = replay("fault.cfg", "line.toml", from_s=0.02, to_s=0.13, trace="core.vcd")
     head, body = (folder / "core.vcd").read_text().split("$enddefinitions")
-    code = re.search(r"\$var wire +1 (\S+) \S*result\S*trip\b", head)[1]
+    code = re.search(r"\$var wire +1 (\S+) result__payload.trip\b", head[head.index("module ports") :])[1]
     rise = body.index(f"\n1{code}\n")
     time_ns = int(body[body.rindex("\n#", 0, rise) + 2 :].split()[0])
     assert 0.02 + time_ns / 1e9 == pytest.approx(result.trip_time_s, abs=5e-6)
