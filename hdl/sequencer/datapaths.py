@@ -21,10 +21,11 @@ class Datapaths(wiring.Component):
     """Does the `work` of each `ProgramStage`. `tick` is the decimator's, which first comes a whole tick after a reset.
 
     Each strobe lets the frame go on by the folding's clocks a sample. If the next is late, the pipelines run empty.
+    `joined` says that each program's inputs are the signals that it names, so that they can be shared.
     """
 
-    def __init__(self, folding: Folding) -> None:
-        self._folding = folding
+    def __init__(self, folding: Folding, joined: bool = True) -> None:
+        self._folding, self._joined = folding, joined
         work = wiring.Signature({job.program.name: wiring.Out(work_signature(job)) for job in folding.jobs})
         super().__init__({"strobe": In(1), "write": In(WRITE), "tick": In(1), "work": In(work), "upset": Out(1)})
 
@@ -36,7 +37,7 @@ class Datapaths(wiring.Component):
             for job in work
             for name, (_, form) in job.equations.outputs.items()
         }
-        sequencers = [Sequencer(code, work, outputs) for code in assemble(self._folding)]
+        sequencers = [Sequencer(code, work, outputs) for code in assemble(self._folding, self._joined)]
         position, running, phase = self._frame(m)
         begins: dict[Job | None, Value] = {job: ports.turns & ports.runs[0] for job, ports in work.items()}
         begins[None] = running & (position == 0)

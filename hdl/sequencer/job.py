@@ -1,6 +1,6 @@
 """When each program runs. All start a fixed number of samples after one of the decimator's ticks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ...golden.decimator import TICK_SAMPLES
@@ -15,7 +15,10 @@ CYCLE_SPACING = 11 * TICK_SAMPLES
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A program that starts `offset` samples after a tick: after each if `every_tick`, or else 32 times a cycle."""
+    """A program that starts `offset` samples after a tick: after each if `every_tick`, or else 32 times a cycle.
+
+    `stands` has, for each earlier stage, the samples from that start until its result may next change.
+    """
 
     program: Program
     design: Design
@@ -23,6 +26,7 @@ class Job:
     offset: int
     every_tick: bool
     latency: int
+    stands: Mapping[str, int]
 
     @property
     def equations(self) -> Equations:
@@ -53,6 +57,13 @@ class Job:
         return self.ticks if self.every_tick else 1
 
 
+def _stands(changes: int, every_tick: bool) -> int:
+    """`changes` is the samples from a start to a change that has the same cause, and may be negative."""
+    if not every_tick and -CYCLE_SPACING <= changes < CYCLE_SPACING:
+        return changes % CYCLE_SPACING
+    return changes % TICK_SAMPLES
+
+
 def jobs(programs: Sequence[Program], design: Design, clocks_per_sample: int) -> list[Job]:
     results = {Near.stage: (0, True)}
     found = []
@@ -62,7 +73,9 @@ def jobs(programs: Sequence[Program], design: Design, clocks_per_sample: int) ->
         offset, every_tick = results[program.start]
         if not every_tick and program.latency > CYCLE_SPACING + 1:
             raise ValueError(f"{program.name} runs 32 times a cycle, so its latency is {CYCLE_SPACING + 1} at most")
-        found.append(Job(program, design, clocks_per_sample, offset, every_tick, program.latency))
+        # A result loads on the strobe before the one that it is due at.
+        stands = {name: _stands(due - 1 - offset, each or every_tick) for name, (due, each) in results.items()}
+        found.append(Job(program, design, clocks_per_sample, offset, every_tick, program.latency, stands))
         results[program.name] = offset + program.latency, every_tick
         if program.name == rows.START.stage:
             results[rows.Rows.stage] = offset + program.latency + rows.LATENCY, False

@@ -1,11 +1,13 @@
 """A folding as the contents of each datapath's memories."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ...golden.program.steps import Op
 from .folding import Folding
+from .inputs import Input, find_inputs
 from .job import Job
 from .rings import Access, Ring, lay_out
 from .schedule import Schedule
@@ -35,7 +37,7 @@ class Microcode:
     instructions: list[Instruction] = field(default_factory=list)
     streams: dict[Job, range] = field(default_factory=dict)
     contexts: list[tuple[Job, int]] = field(default_factory=list)
-    inputs: list[tuple[Job, str]] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)
     outputs: list[tuple[Job, str]] = field(default_factory=list)
     sources: list[int] = field(default_factory=list)
 
@@ -54,19 +56,19 @@ def _number(items: list[_Item], item: _Item) -> int:
     return items.index(item)
 
 
-def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None) -> Instruction:
+def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None, given: Input | None) -> Instruction:
     job, task = plan.job, plan.tasks[index]
     made = {"op": int(task.op), "result": code.places.own.get((job, index), code.places.unused)}
     for name, operand in zip("abc", task.operands, strict=True):
         made[name], made[f"{name}_sent"] = code.places.find(job, operand)
-    if task.op == Op.READ:
-        made["a"] = _number(code.inputs, (job, list(job.equations.inputs)[task.port]))
+    if given is not None:
+        made["a"] = _number(code.inputs, given)
     if access is not None:
         made["a"] = access
     return made
 
 
-def _assemble(folding: Folding, number: int) -> Microcode:
+def _assemble(folding: Folding, number: int, inputs: Mapping[tuple[Job, int], Input]) -> Microcode:
     rings, accesses = lay_out(folding, number)
     code = Microcode(Words(folding, number), rings, list(dict.fromkeys(accesses.values())))
     code.outputs = [(job, folding.schedules[job].tasks[index].output or "") for job, index in code.places.outputs]
@@ -81,7 +83,7 @@ def _assemble(folding: Folding, number: int) -> Microcode:
             stream, place = (None, at) if job.every_tick else (job, clock)
             if plan.datapath[index] == number:
                 access = code.accesses.index(accesses[job, index]) if (job, index) in accesses else None
-                streams[stream][place] |= _instruction(code, plan, index, access)
+                streams[stream][place] |= _instruction(code, plan, index, access, inputs.get((job, index)))
                 if job.every_tick:
                     code.owners[at] = FIRST_CONTEXT + _number(code.contexts, (job, clock // frame))
             elif (job, index) in code.places.sent:
@@ -98,5 +100,6 @@ def _assemble(folding: Folding, number: int) -> Microcode:
     return code
 
 
-def assemble(folding: Folding) -> list[Microcode]:
-    return [_assemble(folding, number) for number in range(len(folding.frames))]
+def assemble(folding: Folding, joined: bool = True) -> list[Microcode]:
+    inputs = find_inputs(folding, joined)
+    return [_assemble(folding, number, inputs) for number in range(len(folding.frames))]

@@ -15,7 +15,8 @@ def work_signature(job: Job) -> wiring.Signature:
     phase: the next strobe's place in its tick.
     turns: high for the clock after each strobe at the program's own place in the tick.
     runs: bit n says that a run started n such strobes ago.
-    inputs: as they stood at the latest start.
+    inputs: as they stand now.
+    held: as they stood at the latest start. Synthesis drops those that are not read.
     outputs: those of the run that ends next, once it has made them.
     """
     return wiring.Signature(
@@ -24,6 +25,7 @@ def work_signature(job: Job) -> wiring.Signature:
             "turns": Out(1),
             "runs": Out(job.ticks),
             "inputs": Out(layout(job.program.input_fields(job.design))),
+            "held": Out(layout(job.program.input_fields(job.design))),
             "outputs": In(layout(job.program.output_fields(job.design))),
         }
     )
@@ -43,15 +45,15 @@ class ProgramStage(wiring.Component):
         job, work = self._job, self.work
         first = registered(m, work.phase == job.offset % TICK_SAMPLES, "first")
         last = registered(m, (work.phase == (job.offset + job.latency - 1) % TICK_SAMPLES) & work.runs[-1], "last")
-        inputs = Signal.like(self.start.payload, reset_less=True)
-        m.d.comb += work.inputs.eq(inputs)
+        held = Signal.like(self.start.payload, reset_less=True)
+        m.d.comb += [work.inputs.eq(self.start.payload), work.held.eq(held)]
         m.d.sync += work.turns.eq(self.strobe & first)
         with m.If(self.strobe):
             m.d.sync += self.result.valid.eq(last)
             with m.If(first):
                 m.d.sync += work.runs.eq(Cat(self.start.valid, work.runs))
             with m.If(self.start.valid):
-                m.d.sync += inputs.eq(self.start.payload)
+                m.d.sync += held.eq(self.start.payload)
             with m.If(last):
                 m.d.sync += self.result.payload.eq(work.outputs)
         return m

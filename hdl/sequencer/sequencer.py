@@ -125,8 +125,9 @@ class Sequencer(Elaboratable):
                     groups.append(registered(m, chosen, f"given{group}"))
         return pick(step["a"][1][GROUP_BITS:], groups)
 
-    def _input(self, job: Job, name: str) -> Value:
-        word: Value = self._work[job].inputs[name.replace(".", "_")]
+    def _input(self, job: Job, name: str, held: bool) -> Value:
+        work = self._work[job]
+        word: Value = (work.held if held else work.inputs)[name.replace(".", "_")]
         return word.shift_left(job.equations.inputs[name].shift)
 
     def _inbox(self, m: Module, step: dict[str, list[Value]], clears: Value, cleared: Value) -> Memory:

@@ -29,7 +29,7 @@ class Folded(wiring.Component):
 
     def __init__(self, programs, design, clocks_per_sample):
         folding, self.clocks_per_sample = fold(programs, design, clocks_per_sample), clocks_per_sample
-        self._datapaths = unbuilt(Datapaths(folding))
+        self._datapaths = unbuilt(Datapaths(folding, joined=False))
         self._stages = {job.program.name: unbuilt(ProgramStage(job)) for job in folding.jobs}
         members = {"strobe": In(1), "write": In(WRITE), "tick": In(1)}
         for name, stage in self._stages.items():
