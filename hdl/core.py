@@ -8,6 +8,7 @@ from amaranth.lib import wiring
 
 from ..golden import trip
 from ..golden.core import FAR
+from ..golden.decimator import TICK_SAMPLES
 from ..golden.formats import CLOCKS_PER_SAMPLE, Design
 from ..golden.logs import log_fields
 from ..golden.outputs import Breaker
@@ -37,8 +38,12 @@ def stages(
     clocks_per_sample: int = CLOCKS_PER_SAMPLE,
     log_depths: Mapping[str, int] = LOG_DEPTHS,
     has_waves: bool = True,
+    stage_clocks: int = CLOCKS_PER_SAMPLE,
 ) -> dict[str, Any]:
-    """Every stage that works on the strobe, by the name that its outputs go by."""
+    """Every stage that works on the strobe, by the name that its outputs go by.
+
+    The datapaths have `clocks_per_sample`, and the others `stage_clocks`.
+    """
     folding = fold(programs_of(design), design, clocks_per_sample)
     return {
         "front_end": FrontEnd(design),
@@ -49,11 +54,11 @@ def stages(
         "decimator": Decimator(design),
         **{job.program.name: ProgramStage(job) for job in folding.jobs},
         "datapaths": Datapaths(folding),
-        "rows": RowEngine(design),
+        "rows": RowEngine(design, stands=(TICK_SAMPLES - 1) * stage_clocks),
         "recorder": PhasorRecorder(design),
         "trip": TripLogic(),
         **{
-            name: Log(log_depths[name], STAMP_BITS + layout(fields).size)
+            name: Log(log_depths[name], STAMP_BITS + layout(fields).size, stage_clocks)
             for name, fields in zip(LOGS, log_fields(design), strict=True)
         },
     }
@@ -78,12 +83,16 @@ class Core(wiring.Component):
         self.clocks_per_sample = clocks_per_sample
         self._design, self._first_count = design, first_count
         self.bank = RegisterBank(design)
-        self.stages = stages(
-            design, clocks_per_sample, log_depths if has_waves else {**log_depths, "fronts": 3}, has_waves
-        )
+        depths = log_depths if has_waves else {**log_depths, "fronts": 3}
+        self.stages = stages(design, clocks_per_sample, depths, has_waves, self.stage_clocks)
         self.due = Signal()
         """High on the clock before each strobe."""
         super().__init__(core_signature(design))
+
+    @property
+    def stage_clocks(self) -> int:
+        """The clocks a sample that the stages beside the datapaths can count on."""
+        return self.clocks_per_sample
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -28,6 +28,10 @@ class EngineCore(Core):
         return m
 
     @property
+    def stage_clocks(self) -> int:
+        return CLOCKS_PER_SAMPLE
+
+    @property
     def burst(self) -> Burst:
         """Once it is elaborated. A burst comes just before a strobe, when only a reset or a write has these high."""
         turns = (self.stages[program.name].work.turns for program in PROGRAMS)

@@ -127,11 +127,9 @@ class Server(wiring.Component):
         taking, entry, tag = Signal(len(logs)), Signal(ENTRY_BITS, reset_less=True), Signal(16 - PIECE_BITS)
         m.d.comb += Cat(log.ready for log in logs).eq(taking)
         m.d.sync += [taking.eq(0), count.eq(count + 1), entry.eq(entry >> PIECE_BITS)]
-        for index, (name, log) in enumerate(zip(LOGS, logs, strict=True)):
-            # A block RAM takes most of a clock to give its word, which then stands until it is taken.
-            head = registered(m, log.payload, f"{name}_head")
+        for index, log in enumerate(logs):
             with m.If(taking[index]):
-                m.d.sync += [entry.eq(head), tag.eq(index + 1)]
+                m.d.sync += [entry.eq(log.payload), tag.eq(index + 1)]
 
         def reply(word: Value) -> None:
             m.d.sync += [outbox.words.valid.eq(1), outbox.words.payload.eq(word)]

@@ -28,12 +28,19 @@ class RowEngine(wiring.Component):
     """Computes `golden.phasors.rows.RowEngine`. The payload of `result` stands until the next one.
 
     `latency` is in strobes, and `taps` is what the rows hold until they are written. `upset` rises when a tap is
-    read with the wrong parity.
+    read with the wrong parity. `stands` is the clocks for which the payload of `start` is sure to stand: with enough,
+    it is not copied.
     """
 
     def __init__(
-        self, design: Design, names: tuple[str, ...] = NAMES, latency: int = LATENCY, taps: Sequence[int] = ()
+        self,
+        design: Design,
+        names: tuple[str, ...] = NAMES,
+        latency: int = LATENCY,
+        taps: Sequence[int] = (),
+        stands: int = 0,
     ) -> None:
+        self._copies = stands < len(names) * ROW_TAPS
         self._design, self._names, self._latency, self._taps = design, names, latency, taps
         super().__init__(
             {
@@ -51,12 +58,14 @@ class RowEngine(wiring.Component):
         begins = self.strobe & self.start.valid
         ends = answer_after(m, self.strobe, self.start.valid, self.result.valid, self._latency)
 
-        newest = Signal.like(self.start.payload, reset_less=True)
+        newest = Signal.like(self.start.payload, reset_less=True) if self._copies else self.start.payload
         channel, tap, running = Signal(range(len(names))), Signal(range(ROW_TAPS)), Signal()
         head, unfilled = Signal(RING_BITS), Signal(range(ROW_TAPS + 1), init=ROW_TAPS)
         last = tap == ROW_TAPS - 1
         with m.If(begins):
-            m.d.sync += [newest.eq(self.start.payload), running.eq(1), channel.eq(0), tap.eq(0)]
+            m.d.sync += [running.eq(1), channel.eq(0), tap.eq(0)]
+            if self._copies:
+                m.d.sync += newest.eq(self.start.payload)
             m.d.sync += [head.eq(head + 1), unfilled.eq(unfilled - (unfilled != 0))]
         with m.Elif(running):
             m.d.sync += tap.eq(Mux(last, 0, tap + 1))

@@ -50,6 +50,7 @@ class Datapaths(wiring.Component):
                 fetch.running.eq(running),
                 fetch.runs.eq(Cat(work[job].runs[ago] if job.every_tick else 1 for job, ago in code.contexts)),
                 fetch.begins.eq(Cat(begins[job] for job in code.streams)),
+                sequencer.begins.eq(begins[None]),
                 sequencer.turns.eq(Cat(begins[ring.job] for ring in code.rings)),
             ]
         self._parameters(m, sequencers)

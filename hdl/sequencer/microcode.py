@@ -1,14 +1,15 @@
 """A folding as the contents of each datapath's memories."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from ...golden.errors import InputError
 from ...golden.program.steps import Op
 from .folding import Folding
-from .inputs import Input, find_inputs
+from .inputs import Posted, Wired, find_inputs
 from .job import Job
+from .mailbox import ASKED
 from .rings import Access, Ring, lay_out
 from .schedule import Schedule
 from .words import Words
@@ -27,7 +28,8 @@ class Microcode:
     A context is a program, and how many ticks ago the run started. `owners` says whose each clock of the frame is.
     `instructions` begins with one for each clock of the programs that run on every tick. Each other program has a
     stream there, whose last instruction is an idle one to rest on.
-    An instruction names one of `inputs` or `accesses` in its field `a`. It counts `sources` from 1.
+    An instruction names one of `inputs` or `accesses`, or a word of the mailbox, in its field `a`.
+    It counts `sources` from 1.
     """
 
     places: Words
@@ -37,7 +39,8 @@ class Microcode:
     instructions: list[Instruction] = field(default_factory=list)
     streams: dict[Job, range] = field(default_factory=dict)
     contexts: list[tuple[Job, int]] = field(default_factory=list)
-    inputs: list[Input] = field(default_factory=list)
+    inputs: list[Wired] = field(default_factory=list)
+    has_mailbox: bool = False
     outputs: list[tuple[Job, str]] = field(default_factory=list)
     sources: list[int] = field(default_factory=list)
 
@@ -56,22 +59,31 @@ def _number(items: list[_Item], item: _Item) -> int:
     return items.index(item)
 
 
-def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None, given: Input | None) -> Instruction:
+def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None, given: Wired | Posted | None) -> Instruction:
     job, task = plan.job, plan.tasks[index]
     made = {"op": int(task.op), "result": code.places.own.get((job, index), code.places.unused)}
     for name, operand in zip("abc", task.operands, strict=True):
         made[name], made[f"{name}_sent"] = code.places.find(job, operand)
-    if given is not None:
-        made["a"] = _number(code.inputs, given)
+    if isinstance(given, Posted):
+        made["a"] = ASKED.const({**given._asdict(), "asks": 1}).as_bits()
+    elif given is not None:
+        made["a"] = code.inputs.index(given)
     if access is not None:
         made["a"] = access
     return made
 
 
-def _assemble(folding: Folding, number: int, inputs: Mapping[tuple[Job, int], Input]) -> Microcode:
+def _assemble(folding: Folding, number: int, joined: bool) -> Microcode:
     rings, accesses = lay_out(folding, number)
     code = Microcode(Words(folding, number), rings, list(dict.fromkeys(accesses.values())))
     code.outputs = [(job, folding.schedules[job].tasks[index].output or "") for job, index in code.places.outputs]
+    inputs = find_inputs(folding, number, code.places.outputs, joined)
+    # Inputs of one format, side by side, need the smallest multiplexer.
+    wired = dict.fromkeys(given for given in inputs.values() if isinstance(given, Wired))
+    code.inputs = sorted(wired, key=lambda given: (*given.job.equations.inputs[given.name], given.name))
+    code.has_mailbox = any(isinstance(given, Posted) for given in inputs.values())
+    if code.has_mailbox and len(code.inputs) > 1 << ASKED["asks"].offset:
+        raise InputError(f"the programs read {len(code.inputs)} signals; a datapath takes {1 << ASKED['asks'].offset}")
     frame = folding.jobs[0].frame
     code.owners = [IDLE] * frame
     # An idle instruction compares, which cannot overflow.
@@ -101,5 +113,4 @@ def _assemble(folding: Folding, number: int, inputs: Mapping[tuple[Job, int], In
 
 
 def assemble(folding: Folding, joined: bool = True) -> list[Microcode]:
-    inputs = find_inputs(folding, joined)
-    return [_assemble(folding, number, inputs) for number in range(len(folding.frames))]
+    return [_assemble(folding, number, joined) for number in range(len(folding.frames))]

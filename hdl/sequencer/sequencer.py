@@ -12,6 +12,7 @@ from .datapath import CONTROL, Datapath, control
 from .fetch import FIELDS, Fetch
 from .history import Histories
 from .job import Job
+from .mailbox import ASKED, NUMBERS, Mailbox
 from .microcode import FIRST_CONTEXT, Microcode
 from .tables import delays, pick
 
@@ -31,7 +32,8 @@ def _limits(form: Format | None) -> tuple[int, int, int]:
 class Sequencer(Elaboratable):
     """A step takes these clocks: 0 register file read, 1 operands, 2 to 5 datapath, 6 write back and round, 7 output.
 
-    `Datapaths` drives `fetch`, `turns` (a bit a ring, beside `fetch.position`), `sources` and the writes of parameters.
+    `Datapaths` drives `fetch`, `sources` and the writes of parameters. Beside `fetch.position` it drives `begins`, at
+    the frame's first clock, and `turns`, a bit a ring.
     `result` counts if `made`. `spills` has a bit for each context, set at clock 7 of a step that saturated.
     `upset` rises when a parameter is read with the wrong parity.
     """
@@ -40,6 +42,7 @@ class Sequencer(Elaboratable):
         self.code, self._work, self._outputs = code, work, outputs
         self.fetch = Fetch(code)
         self.turns, self.spills = Signal(len(code.rings)), Signal(len(code.contexts))
+        self.begins = Signal()
         self.result, self.made = Signal(signed(WORD_BITS)), Signal()
         self.sources: list[Sequencer] = []
         self.loads, self.parameter, self.word = Signal(), Signal(range(len(code.words))), Signal(WORD_BITS)
@@ -62,8 +65,8 @@ class Sequencer(Elaboratable):
             self.result.eq(datapath.result),
             self.made.eq(step["live"][6]),
         ]
-        self._operands(m, step, datapath)
         narrowed, clipped = self._narrowed(m, step, datapath.result)
+        self._operands(m, step, datapath, self._given(m, step, narrowed) if self.code.inputs else None)
         with m.If(step["live"][7] & step["output"][7].any()), m.Switch(step["output"][7]):
             for number, (job, name) in enumerate(self.code.outputs, 1):
                 with m.Case(number):
@@ -84,7 +87,7 @@ class Sequencer(Elaboratable):
             ]
         return m
 
-    def _operands(self, m: Module, step: dict[str, list[Value]], datapath: Datapath) -> None:
+    def _operands(self, m: Module, step: dict[str, list[Value]], datapath: Datapath, given: Value | None) -> None:
         """The states are cleared after a reset, a word a clock, before the first step is issued."""
         code = self.code
         cleared = Signal(range(code.places.states + 1))
@@ -111,11 +114,11 @@ class Sequencer(Elaboratable):
                 sent = inbox.read_port()
                 m.d.comb += sent.addr.eq(step[name][0])
                 word = Mux(step[f"{name}_sent"][1], sent.data, word)
-            if name == "a" and code.inputs:
-                word = Mux(registered(m, step["op"][0] == Op.READ, "reads"), self._given(m, step), word)
+            if name == "a" and given is not None:
+                word = Mux(registered(m, step["op"][0] == Op.READ, "reads"), given, word)
             m.d.comb += getattr(datapath, name).eq(registered(m, word[:WORD_BITS], f"operand_{name}"))
 
-    def _given(self, m: Module, step: dict[str, list[Value]]) -> Value:
+    def _given(self, m: Module, step: dict[str, list[Value]], narrowed: Value) -> Value:
         """The input that a step reads, at clock 1."""
         inputs, size, groups = [self._input(*each) for each in self.code.inputs], 1 << GROUP_BITS, []
         with m.If(step["op"][0] == Op.READ), m.Switch(step["a"][0][GROUP_BITS:]):
@@ -123,7 +126,20 @@ class Sequencer(Elaboratable):
                 with m.Case(group):
                     chosen = pick(step["a"][0][:GROUP_BITS], inputs[first : first + size])
                     groups.append(registered(m, chosen, f"given{group}"))
-        return pick(step["a"][1][GROUP_BITS:], groups)
+        wired = pick(step["a"][1][GROUP_BITS:], groups)
+        if not self.code.has_mailbox:
+            return wired
+        m.submodules.mailbox = mailbox = Mailbox()
+        number = step["output"][7]
+        m.d.comb += [
+            mailbox.turns.eq(delays(m, self.begins, 3, "begins")[-1]),
+            mailbox.asked.eq(step["a"][0]),
+            mailbox.posts.eq(step["issued"][7] & (number != 0) & (number < NUMBERS)),
+            mailbox.number.eq(number),
+            # The steps of a run from before the reset are issued, but not live.
+            mailbox.word.eq(Mux(step["live"][7], narrowed, 0)),
+        ]
+        return Mux(step["a"][1][ASKED["asks"].offset], mailbox.given, wired)
 
     def _input(self, job: Job, name: str, held: bool) -> Value:
         work = self._work[job]
@@ -162,4 +178,8 @@ class Sequencer(Elaboratable):
         negative = rounded[-1].replicate(bits)
         extended = Cat(rounded, negative)[:bits]
         clipped = ((extended ^ negative) & high).any()
-        return Mux(clipped, ~high ^ negative, extended)[:bits], clipped
+        word = Mux(clipped, ~high ^ negative, extended)[:bits]
+        if code.has_mailbox:
+            # Its readers take the whole word, so the bits below the format's must go.
+            word &= registered(m, pick(form[6], [-max(2 * half, 1) % (1 << bits) for half, _, _ in forms]), "kept")
+        return word, clipped

@@ -30,6 +30,11 @@ def _addresses(lives: dict[Held, tuple[int, int] | None], outputs: Sequence[Held
     return addresses, len(states)
 
 
+def _is_flag(folding: Folding, output: Held) -> bool:
+    job, index = output
+    return job.equations.outputs[folding.schedules[job].tasks[index].output or ""][1].bits == 1
+
+
 def parameter_starts(jobs: Sequence[Job]) -> dict[Job, int]:
     """Where each program's parameters lie, when all are put end to end."""
     return {job: sum(len(other.program.parameters) for other in jobs[:n]) for n, job in enumerate(jobs)}
@@ -61,6 +66,8 @@ class Words:
                         life = job.first_clock + plan.clock[other], job.first_clock + plan.clock[index]
                         lives = own if plan.datapath[other] == number else sent
                         lives[job, other] = None if plan.tasks[other].is_state else life
+        # Those that a mailbox may hold come early.
+        outputs.sort(key=lambda held: not held[0].every_tick or _is_flag(folding, held))
         self.outputs = sorted(outputs, key=lambda held: own.get(held, ()) is not None)
         (self.own, own_states), (self.sent, sent_states) = _addresses(own, self.outputs), _addresses(sent)
         self.first_output = self.own[self.outputs[0]] if outputs else 0

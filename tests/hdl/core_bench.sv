@@ -10,10 +10,10 @@ module bench(
     output [2:0] lost
 );
   reg [159:0] row = 0;
-  reg [4:0] waited = 0;
+  reg [9:0] waited = 0;
   reg [5:0] index = 0;
   reg [7:0] given = 0;
-  wire last = waited == row[4:0];
+  wire last = waited == row[4:0] + (row[5] ? `MORE_CLOCKS : 0);
   wire sample_valid = last && row[5], write_valid = last && row[6];
   wire [2:0] ready = row[11:9];
   wire [127:0] payload = last ? row[159:32] : ~row[159:32];

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from linerelay.constraints.boards import find_board
 from linerelay.golden.core import Core
 from linerelay.golden.formats import CLOCKS_PER_SAMPLE
 from linerelay.golden.page import ADDRESS_BITS, DATA_BITS
@@ -14,6 +15,7 @@ from linerelay.golden.registers import image
 from linerelay.golden.signals import pack, pack_stimulus, unpack_response
 from linerelay.golden.stage import Field
 from linerelay.hdl import core as hdl
+from linerelay.hdl.board.shell import CLOCK_MHZ
 from linerelay.hdl.ports import CORE_LATENCY_CLOCKS
 from linerelay.sim.rtl import core_verilog
 from linerelay.sim.toolchain import to_verilog
@@ -52,7 +54,7 @@ def part(name, golden, *pieces):
     return name, np.concatenate([*pieces, drain]).astype(np.uint32), golden
 
 
-def check_core(design, verilog, sets_count):
+def check_core(design, verilog, sets_count, clocks=CLOCKS_PER_SAMPLE):
     random, first, second = np.random.default_rng(1), run("inside", design), run("behind", design)
     assert first.response.trip.any() and all(len(getattr(first.response, log)) for log in LOGS)
     assert first.wires.levels["link.healthy"].any()
@@ -80,12 +82,18 @@ def check_core(design, verilog, sets_count):
         stopped("a reset", pause(RESET)),
     ]
     bench = Path(__file__).with_name("core_bench.sv").read_text().replace("`LATENCY", str(CORE_LATENCY_CLOCKS))
-    files = {"top.v": verilog, "bench.sv": bench}
+    files = {"top.v": verilog, "bench.sv": bench.replace("`MORE_CLOCKS", str(clocks - CLOCKS_PER_SAMPLE))}
     run_cocotb(files, "tests.hdl.core_bench", (design, parts), top="bench", optimization=1)
 
 
 def test_every_word_equals_the_golden_model():
     check_core(DESIGN, core_verilog(DESIGN), sets_count=True)
+
+
+@pytest.mark.slow
+def test_the_smallest_boards_folding_and_logs():
+    core = hdl.Core(DESIGN, FIRST_COUNT, CLOCK_MHZ, find_board("ulx3s-25f").log_depths)
+    check_core(DESIGN, to_verilog(core), sets_count=False, clocks=CLOCK_MHZ)
 
 
 @pytest.mark.slow
