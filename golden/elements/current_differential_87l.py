@@ -29,7 +29,7 @@ from ..program import (
     switch,
 )
 from ..supervision.channels import Monitor
-from ..supervision.external_fault import SMOOTHING_MS, ExternalFault, disturbed
+from ..supervision.external_fault import LOAD_S, SMOOTHING_MS, ExternalFault, disturbed
 
 ENVELOPE_S = 20e-3
 """The errors of a disturbance ring on the line for about this long."""
@@ -89,17 +89,23 @@ def _one_phase(g: Equations) -> Flag:
 def describe(g: Equations, design: Design) -> None:
     k, detector = Parameters(g), ExternalFault
     settled = g.lasted(g.read(Link.healthy), k.settled) & g.read(Increments.armed)
+    outside = any_of(g.read(flag) for flag in detector.restrained)
     one_phase, phases = _one_phase(g), []
     for phase in range(3):
         differential, change = g.read(detector.differential[phase]), g.read(detector.change[phase])
         amps = g.peak(abs(g.read(Increments.change[3 + phase], k.surge)), decay(ENVELOPE_S))
         volts = g.peak(abs(g.read(Increments.change[phase])), decay(ENVELOPE_S))
         # A front that a stiff bus turns back shows only in the current.
-        step = minimum(maximum(volts, amps), LARGEST_STEP)
+        # What the far end alone has seen may be the failure of its voltages.
+        step = select(g.read(Increments.disturbed), minimum(maximum(volts, amps), LARGEST_STEP), LARGEST_STEP)
         open_line = (g.read(Monitor.lately_idle[phase]) | g.read(Far.lately_idle[phase])) & k.blind
         restraint = k.pickup + amps * RATIO_ERROR + select(open_line, LARGEST_STEP, step) * k.shunt
         # Where the transformers may be saturated, only a current that both ends feed counts.
-        one_sided = g.read(detector.restrained[phase]).gate(abs(g.read(detector.through[phase], 2)))
+        # A fault outside moves the flux of the other phases too, and may tip a core that carries only the load
+        # and the charging current.
+        through = abs(g.read(detector.through[phase]))
+        load = minimum(g.peak(through, decay(LOAD_S)), through * 2) + k.shunt
+        one_sided = select(g.read(detector.restrained[phase]), through * 2, outside.gate(load))
         saturation = one_sided + g.read(detector.reversal[phase])
         # The change alone would show a disturbance again a cycle later.
         current = minimum(abs(change), abs(differential) - saturation)

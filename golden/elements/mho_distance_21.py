@@ -56,6 +56,9 @@ WILD_GAIN = 0.8
 WILD_DECAY = 0.985
 """One wrong sample of a slow source bends the current far more sharply than a fault does. It moves the drop by this
 many times that bend, for a cycle, in which this decay a tick loses under half."""
+SATURATION = 0.7
+"""An earth loop takes in the other phases' currents, times k0. A core that saturates bends its current sharply, and
+moves that loop's drop by about this many times the bend."""
 BEHIND_CYCLES = 1.5
 """After a fault behind, a saturated current transformer misleads for less than this in a row."""
 
@@ -148,16 +151,17 @@ def _circles(g: Equations, m: Measured) -> Circles:
     return Circles(live, first, second, quadrilateral)
 
 
-def _wild_error(g: Equations) -> Term:
+def _bends(g: Equations) -> list[Term]:
+    """How far each current's sample has lately been from the sine wave through the two before it."""
     k, bends = Zones(g), []
     for name in ("ia", "ib", "ic"):
         now = g.read(Sampler.samples[NAMES.index(name)], k.amps)
         before = g.previous(now)
         bends.append(abs(now - before * (2 * math.cos(2 * math.pi / CYCLE_SAMPLES)) + g.previous(before)))
-    return minimum(g.peak(largest(bends), WILD_DECAY) * WILD_GAIN, k.wild)
+    return [g.peak(bend, WILD_DECAY) for bend in bends]
 
 
-def _error(g: Equations, m: Measured, voltage: Phasor, old_voltage: Phasor, drop: Phasor) -> Term:
+def _error(g: Equations, m: Measured, voltage: Phasor, old_voltage: Phasor, drop: Phasor, bends: list[Term]) -> Term:
     """The most that errors could make of the voltage at the reach point."""
     k, settled = Zones(g), cycles(SETTLED_CYCLES)
     step = g.peak((m.age < settled).gate((old_voltage - voltage).size), math.exp(-1 / cycles(TRANSIENT_CYCLES)))
@@ -167,10 +171,17 @@ def _error(g: Equations, m: Measured, voltage: Phasor, old_voltage: Phasor, drop
     moving = (voltage - earlier * cmath.exp(2j * math.pi * RETURN_TICKS / CYCLE_SAMPLES)).size
     returning = g.peak((m.age > settled + RETURN_TICKS).gate(moving), RETURN_DECAY)
     steady = drop.size * RATIO_ERROR + k.least_change * NOISE
-    return step * k.transient + returning * RETURN_GAIN + steady + _wild_error(g)
+    return step * k.transient + returning * RETURN_GAIN + steady + minimum(largest(bends) * WILD_GAIN, k.wild)
 
 
-def _zone1(g: Equations, m: Measured, chosen: Selection, six: Circles, opened: Flag, swung: InSwing) -> Flag:
+def _strays(bends: list[Term]) -> list[Term]:
+    """What the other phases' saturation may add to each earth loop's drop."""
+    return [maximum(bends[phase - 1], bends[phase - 2]) * SATURATION for phase in range(3)]
+
+
+def _zone1(
+    g: Equations, m: Measured, chosen: Selection, six: Circles, opened: Flag, swung: InSwing, bends: list[Term]
+) -> Flag:
     k, live = Zones(g), _holds(chosen.loops, six.live)
     voltage, drop = one_of(chosen.loops, m.now.loop_volts), one_of(chosen.loops, m.now.drops)
     old_voltage = one_of(chosen.loops, m.before.loop_volts)
@@ -178,13 +189,15 @@ def _zone1(g: Equations, m: Measured, chosen: Selection, six: Circles, opened: F
     beyond = drop * k.reach1 - voltage
     # While the memory is young, the reach point's old voltage polarizes: the circle widens toward a weak source.
     polarized = (g.count(m.remembering) < cycles(POLARIZED_CYCLES)) & (old_voltage.size > POLARIZING_VOLTS) & live
-    widened = polarized & (beyond.dot(old_voltage - old_drop * k.reach1) > 0)
-    error = _error(g, m, voltage, old_voltage, drop)
-    clear = beyond.size > error
-    calm = opened & (_holds(chosen.loops, six.first) | widened) & clear
+    stray = largest(loop.gate(stray) for loop, stray in zip(chosen.loops[:3], _strays(bends), strict=True))
+    polarizing = old_voltage - old_drop * k.reach1
+    widened = polarized & (beyond.dot(polarizing) > polarizing.size * stray)
+    circle = _holds(chosen.loops, six.first) & (beyond.dot(drop) > drop.size * stray)
+    error = _error(g, m, voltage, old_voltage, drop, bends)
+    calm = opened & (circle | widened) & (beyond.size > error)
     supervised = calm | (swung.faulted & _holds(swung.loops, six.first))
     covered = resistive_reach_21.covers(g, chosen, voltage, drop, old_drop, k.reach1)
-    covered = covered | six.quadrilateral.surely_under(k.reach1, error, chosen.loops)
+    covered = covered | six.quadrilateral.surely_under(k.reach1, error + stray, chosen.loops)
     resistive = opened & live & resistive_reach_21.converged(g, m, covered)
     inside = (select(k.supervised, supervised, any_of(six.first)) | resistive) & k.zone1_on
     return g.lasted(inside, select(g.read(Direction.behind) & k.supervised, g.ticks(cycles(BEHIND_CYCLES)), k.counts))
@@ -229,10 +242,11 @@ def zones(g: Equations, m: Measured, chosen: Selection, s: State, swing: Flag, t
     swung = swung._replace(faulted=swung.faulted & trusted)
 
     pickup, permits = _zone2(g, m, chosen, s, six, opened, swung)
-    zone1 = _zone1(g, m, chosen, six, opened, swung) & ~(outside & k.supervised)
+    bends = _bends(g)
+    zone1 = _zone1(g, m, chosen, six, opened, swung, bends) & ~(outside & k.supervised)
     # A swing that a fault outside has started can take any loop along the line, but not while the memory lasts.
     armed = m.current_changed & s.unbalanced & ~swing & k.supervised & k.zone1_on
-    steady = steady_distance_21.loops_inside(g, m, k.reach1, armed)
+    steady = steady_distance_21.loops_inside(g, m, k.reach1, armed, _strays(bends))
     by_change = [select(opened, calm, early) for calm, early in zip(chosen.loops, swung.loops, strict=True)]
     return Decided(
         zone1 | any_of(steady),

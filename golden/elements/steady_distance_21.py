@@ -7,6 +7,7 @@ the line is taken, and only once it has stayed there for longer than any transie
 
 import cmath
 import math
+from collections.abc import Sequence
 
 from ..measuring.signals import PAIRS
 from ..phasors.loops import Line, Measured, cycles
@@ -35,18 +36,21 @@ RANGE = 4
 """Phasors are divided by this before they are multiplied, so that the product fits a word."""
 
 
-def along_the_line(voltage: Phasor, drop: Phasor, reach: Term) -> Flag:
+def along_the_line(voltage: Phasor, drop: Phasor, reach: Term, error: Term | float) -> Flag:
+    """`error` is how much too large the drop may be."""
+    size = drop.size * (1 / RANGE**2)
     voltage, drop = voltage * (1 / RANGE), drop * (1 / RANGE)
     along, across, squared = voltage.dot(drop), abs(voltage.cross(drop)), drop.squared
-    return (along + across * TAPER < squared * reach) & (across < squared * WIDTH) & (along > squared * -BEHIND)
+    within = along + across * TAPER < (squared - size * error) * reach
+    return within & (across < squared * WIDTH) & (along > squared * -BEHIND)
 
 
 def _forward(drop: Phasor, polarizing: Phasor) -> Flag:
     return drop.dot(polarizing) * math.tan(math.radians(SECTOR_DEG)) > abs(drop.cross(polarizing))
 
 
-def loops_inside(g: Equations, m: Measured, reach: Term, armed: Flag) -> list[Flag]:
-    """A flag for each of the six loops."""
+def loops_inside(g: Equations, m: Measured, reach: Term, armed: Flag, strays: Sequence[Term]) -> list[Flag]:
+    """A flag for each of the six loops. `strays` is what saturation may add to each earth loop's drop."""
     own = [current * Line(g).impedance for current in m.now.amps] + m.now.drops[3:]
     turns = [TURN**-n for n in range(3)] + [cmath.exp(1j * math.pi / 6) * TURN**-n for n in range(3)]
     sizes = [current.size for current in m.now.amps]
@@ -56,6 +60,7 @@ def loops_inside(g: Equations, m: Measured, reach: Term, armed: Flag) -> list[Fl
         fed = armed & (size > LEAST_DROP) & _forward(own[loop], m.v1 * turns[loop])
         for phase in phases:
             fed = fed & (sizes[phase] > size * OWN_SHARE)
-        holds = fed & along_the_line(m.now.loop_volts[loop], m.now.drops[loop], reach)
+        error = strays[loop] if len(phases) == 1 else 0
+        holds = fed & along_the_line(m.now.loop_volts[loop], m.now.drops[loop], reach, error)
         inside.append(g.lasted(holds, cycles(PICKUP_CYCLES)))
     return inside

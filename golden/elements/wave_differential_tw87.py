@@ -67,7 +67,8 @@ PAST_S = 50e-3
 still covers its echo in the increments a cycle later."""
 COLLAPSE = 4.0
 """Surge currents. A core runs through its knee at a rate that goes with its current, so the part of a current that
-it can lose within FRONT_S grows with that current. From this one up, it can lose all."""
+it can lose within FRONT_S grows with that current. From this one up, it can lose all. So it can
+once a fault outside has filled it."""
 FLUX_S = 25e-3
 """The envelope of that current, from one crest to the next."""
 CONFIRM_S = 0.12e-3
@@ -164,11 +165,11 @@ def _saturation(g: Equations, phase: int, change: Term) -> Term:
     """The most that this phase's transformers can lose within FRONT_S: part of the current, and all that
     it rises by."""
     through = g.read(ExternalFault.through[phase])
-    current = g.peak(maximum(change, g.read(ExternalFault.heavy[phase]).gate(abs(through))), decay(FLUX_S))
+    heavy = g.read(ExternalFault.heavy[phase])
+    current = g.peak(maximum(change, heavy.gate(abs(through))), decay(FLUX_S))
     slope = g.peak(abs(through - g.previous(through)), decay(CREST_S))
-    return current * minimum(current * (1 / COLLAPSE), 1) + slope * g.read(ExternalFault.restrained[phase]).gate(
-        ticks(FRONT_S)
-    )
+    share = select(heavy, 1, minimum(current * (1 / COLLAPSE), 1))
+    return current * share + slope * g.read(ExternalFault.restrained[phase]).gate(ticks(FRONT_S))
 
 
 def _past(g: Equations, size: Term, restrained: Flag) -> Term:
@@ -207,7 +208,7 @@ def describe(g: Equations, design: Design) -> None:
 
     named: list[list[Flag]] = [[], [], []]
     for pair, ((p, q), size, past) in enumerate(zip(PAIRS, apart, pasts, strict=True)):
-        errors = least + envelopes[pair] * FRONT_SLOPE + past * PAST_MARGIN + maximum(saturation[p], saturation[q])
+        errors = least + envelopes[pair] * FRONT_SLOPE + past * PAST_MARGIN + saturation[p] + saturation[q]
         restraint = maximum(errors, g.peak(size, decay(CREST_S)) * STROKE_FALL)
         shown = g.peak(volts[pair], decay(CREST_S)) > size * SHARE
         valid = shown & measurable[p] & measurable[q] & settled

@@ -109,7 +109,7 @@ def measure(g: Equations, young: Flag, faulted: Flag) -> Measured:
     as changed."""
     words = [g.read(part) for part in Rows.parts[:12]]
     # The phasors turn once a cycle, so a ring of one cycle that feeds itself keeps them turning.
-    rings = [g.history(2 * CYCLE_SAMPLES) for _ in words]
+    rings = [g.history(CYCLE_SAMPLES + 1) for _ in words]
     remembered = [ring.ago(CYCLE_SAMPLES) for ring in rings]
     now, before = _set(g, _per_unit(g, words)), _set(g, _per_unit(g, remembered))
 

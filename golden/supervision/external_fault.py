@@ -103,7 +103,8 @@ def _failed(g: Equations, phase: int, change: Term, settled: Flag) -> Flag:
     lost = g.peak(settled.gate(abs(change)), decay(LOAD_S)) > Parameters(g).missing
     near, far = disturbed(g)
     latches = []
-    for stopped, other_end in ((g.read(Monitor.stopped[phase]), far), (g.read(Far.stopped[phase]), near)):
+    for flat, other_end in ((Monitor.flat[phase], far), (Far.flat[phase], near)):
+        stopped = g.lasted(g.read(flat), Parameters(g).capping)
         latches.append(g.latched(stopped & ~g.previous(stopped) & lost & ~other_end, ~stopped))
     return g.stretched(any_of(latches), Parameters(g).hold)
 

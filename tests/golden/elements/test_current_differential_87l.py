@@ -46,7 +46,10 @@ def test_it_names_each_phase_that_has_a_differential(phase, sign):
         ({Far.lately_idle: A}, PICKUP + SHUNT),
         ({ExternalFault.through: 2}, PICKUP),
         ({ExternalFault.through: -2, ExternalFault.restrained: A}, PICKUP + 4),
+        ({ExternalFault.through: -2, ExternalFault.restrained: B}, PICKUP + 2 + SHUNT),
+        ({ExternalFault.through: during(-99, 0, 2), ExternalFault.restrained: B}, PICKUP + SHUNT),
         ({ExternalFault.reversal: 1}, PICKUP + 1),
+        ({Increments.disturbed: 0, Monitor.stopped: A}, PICKUP + SHUNT),
     ],
 )
 def test_the_restraint_covers_the_shunts_ratio_errors_and_saturation(given, least):

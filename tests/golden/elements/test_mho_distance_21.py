@@ -146,6 +146,19 @@ def test_one_wrong_sample_of_a_slow_source_holds_it_off_for_a_cycle(phase):
     assert trips(5, 0.25, 1e6).any()
 
 
+@pytest.mark.parametrize(("cycles", "late", "left"), [(0.25, 0, 0.9), (1.3, 0.2, 0.6), (4, 3.9, 1)])
+def test_another_phases_saturation_shortens_an_earth_loops_reach(cycles, late, left):
+    """The fault leaves a quarter of its drop of 1 / 1.6 at the reach point. A spike bends by twice its height."""
+
+    def trips(kind, phase, spike):
+        bent = {Sampler.samples[3:6]: during(round(late * CYCLE), round(late * CYCLE) + 1, spike * phase / AMPS_WORD)}
+        return change(fault(kind, 0.6, 1), bent, cycles=cycles).zone1[-1]
+
+    for phase in (B, C):
+        assert under(0.25 / 1.6 / (0.7 * 2 * left), lambda spike, phase=phase: trips("AG", phase, spike), 0.2)
+    assert trips("AG", A, 5) and trips("BC", A, 5)
+
+
 def test_a_smooth_current_of_a_slow_source_holds_nothing_off():
     smooth = {Sampler.samples[3]: lambda ticks: 5 / AMPS_WORD * np.sin(2 * np.pi * ticks / CYCLE)}
     assert first(change(CLOSE, smooth, lead=12, supervision={"sample_rate_hz": 1000}).zone1) == 3

@@ -13,7 +13,7 @@ from tests.synthetic import BALANCED, A, B, C, first, named, over, probe, turned
 from tests.synthetic_phasors import CYCLE, LINE, LOOPS, RIPPLE, change, fault, measured, state
 
 PROBE = probe(
-    lambda g: SimpleNamespace(loops=loops_inside(g, measured(g), g.term(0.85), g.read(Link.healthy))),
+    lambda g: SimpleNamespace(loops=loops_inside(g, measured(g), g.term(0.85), g.read(Link.healthy), [g.term(0)] * 3)),
     [Line],
     loops=flags(LOOPS),
 )

@@ -142,9 +142,10 @@ def test_it_must_rise_within_two_milliseconds_or_as_a_front_during_a_fault_outsi
     [
         ({Increments.change[3]: 2 / SURGES}, 1),
         ({Increments.change[3]: 6 / SURGES}, 6),
+        ({ExternalFault.through: 2 * A - B - C, ExternalFault.heavy: A + B + C}, 3),
         ({ExternalFault.through: 2 * A}, 0),
-        ({ExternalFault.through: -2 * A, ExternalFault.heavy: A}, 1),
-        ({ExternalFault.through: steps(8 * A, -25 * MS, 0), ExternalFault.heavy: A}, (8 / math.e) ** 2 / 4),
+        ({ExternalFault.through: -2 * A, ExternalFault.heavy: A}, 2),
+        ({ExternalFault.through: steps(8 * A, -25 * MS, 0), ExternalFault.heavy: A}, 8 / math.e),
     ],
 )
 def test_a_transformer_may_lose_a_part_of_its_current_that_grows_to_all_at_four(given, lost):

@@ -126,18 +126,18 @@ def test_the_currents_are_smoothed_from_800_hz():
 
 @pytest.mark.parametrize(
     ("stopped", "own", "other"),
-    [(Monitor.stopped, Increments.disturbed, Far.disturbed), (Far.stopped, Far.disturbed, Increments.disturbed)],
+    [(Monitor.flat, Increments.disturbed, Far.disturbed), (Far.flat, Far.disturbed, Increments.disturbed)],
     ids=["near", "far"],
 )
-def test_a_channel_has_failed_if_its_current_stops_and_the_other_end_sees_nothing(stopped, own, other):
+def test_a_channel_has_failed_if_it_stops_for_a_fifth_of_a_cycle_and_the_other_end_sees_nothing(stopped, own, other):
     def failed(lost, inputs=(), ticks=CYCLE):
-        given = {stopped: during(8 * MS, 2 * CYCLE, B), own: during(0)} | dict(inputs)
+        given = {stopped: during(0, 2 * CYCLE, B), own: during(0)} | dict(inputs)
         return detected(0, lost * B, given, ticks=ticks).failed
 
     assert over(3 * 0.01 * SURGES, failed, 0.05)
     flags = failed(1, ticks=5 * CYCLE)
     assert named(flags) == "B"
-    assert (first(flags[:, 1]), last(flags[:, 1])) == pytest.approx((8 * MS, 2 * CYCLE + HOLD), abs=2)
+    assert (first(flags[:, 1]), last(flags[:, 1])) == pytest.approx((CYCLE / 5, 2 * CYCLE + HOLD), abs=2)
     assert not failed(1, {other: during(0)}).any()
     assert not failed(1, {stopped: B}).any()
     assert not failed(1, {stopped: 0}).any()

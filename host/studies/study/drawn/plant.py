@@ -5,6 +5,7 @@ from .....sim.grid.lines import as_simulated
 from .draft import Draft, Kind
 
 CT_RATIO, CT_BURDEN_OHM = 600, 4
+REMANENCE_PERCENT = 70
 
 
 def weak(draft: Draft) -> str:
@@ -72,15 +73,18 @@ def misset(draft: Draft) -> None:
 
 
 def saturating(draft: Draft) -> None:
-    """Cores that carry 0.7 to 4 times the largest current through the line with no offset, and twice its load."""
+    """Cores that carry 0.7 to 4 times the largest current through the line with no offset.
+
+    Each carries the rated load with its worst remanence. Under that it would saturate with no fault at all.
+    """
     through_amps = draft.phase_volts / (min(draft.source_ohms().values()) + abs(draft.constants.z1))
     for end in draft.pick(ENDS[:1], ENDS[1:], ENDS):
-        knee_amps = max(draft.spread(0.7, 4) * through_amps, 2 * draft.towers.rated_amps)
+        knee_amps = max(draft.spread(0.7, 4) * through_amps, draft.towers.rated_amps / (1 - REMANENCE_PERCENT / 100))
         draft.ends[end]["ct"] = {
             "ratio": CT_RATIO,
             "burden_ohm": CT_BURDEN_OHM,
             "knee_volts": round(knee_amps / CT_RATIO * CT_BURDEN_OHM),
-            "remanence_percent": [draft.between(-70, 70) for _ in "ABC"],
+            "remanence_percent": [draft.between(-REMANENCE_PERCENT, REMANENCE_PERCENT) for _ in "ABC"],
         }
 
 
