@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 from ..golden import trip
 from ..golden.core import FAR
 from ..golden.decimator import TICK_SAMPLES
+from ..golden.elements.wave_differential_tw87 import WaveDifferential
 from ..golden.formats import CLOCKS_PER_SAMPLE, Design
 from ..golden.logs import log_fields
 from ..golden.outputs import Breaker
@@ -44,7 +45,8 @@ def stages(
 
     The datapaths have `clocks_per_sample`, and the others `stage_clocks`.
     """
-    folding = fold(programs_of(design), design, clocks_per_sample)
+    programs = tuple(each for each in programs_of(design) if has_waves or each.name != WaveDifferential.stage)
+    folding = fold(programs, design, clocks_per_sample)
     return {
         "front_end": FrontEnd(design),
         "clock": Clock(design),
@@ -69,7 +71,7 @@ class Core(wiring.Component):
 
     Without valid settings every stage is held in reset. `first_count` is where the logs' sample count then starts.
     Samples come at least `clocks_per_sample` apart. The more that is, the fewer datapaths carry the programs.
-    Without `has_waves` it leaves out the wave path, and logs no fronts.
+    Without `has_waves` it leaves out the wave path and TW87, and logs no fronts.
     """
 
     def __init__(
@@ -151,7 +153,7 @@ class Core(wiring.Component):
 
         def output(name: str) -> Value:
             stage, member = name.split(".")
-            if stage == "user" and self._design.element is None:
+            if stage in ("user", WaveDifferential.stage) and stage not in stages:
                 return Const(0)
             if stage == "far":
                 return far[member]
@@ -186,7 +188,7 @@ class Core(wiring.Component):
             logic.reset_trip.eq(sample.reset_trip),
         ]
         m.d.comb += stages["datapaths"].tick.eq(decimator.result.valid)
-        for program in programs_of(self._design):
+        for program in (each for each in programs_of(self._design) if each.name in stages):
             wiring.connect(m, stages[program.name].work, getattr(stages["datapaths"].work, program.name))
             start = stages[program.name].start
             m.d.comb += start.valid.eq(stages[program.start].result.valid)

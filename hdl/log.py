@@ -51,7 +51,9 @@ class Log(wiring.Component):
         latest = Signal.like(stored)  # How many entries the latest record has.
         head, tail = (Signal(range(size << self._in_pieces), name=name) for name in ("head", "tail"))
         writes, reads = Signal(), Signal()
-        lands, busy = self._pieces(m, head, tail, reads) if self._in_pieces else self._whole(m, head, tail, writes, reads)
+        lands, busy = (
+            self._pieces(m, head, tail, reads) if self._in_pieces else self._whole(m, head, tail, writes, reads)
+        )
         comes, full = self.strobe & self.entry.valid, stored[-1]
         overflows = comes & full
         m.d.comb += [

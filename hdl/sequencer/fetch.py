@@ -1,15 +1,17 @@
 """Finds a datapath's instruction for each clock of the frame."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..stage import registered
 from .microcode import FIRST_CONTEXT, IDLE, Microcode
-from .tables import delays
+from .tables import delays, pick
 
 FIELDS = ("op", "a", "b", "c", "result", "a_sent", "b_sent", "c_sent", "source", "received")
+BANK_WORDS = 4096
+"""The microcode lies in banks of this many, so that a short last one takes block RAMs in their shallowest shape."""
 
 
 class Fetch(wiring.Component):
@@ -41,13 +43,12 @@ class Fetch(wiring.Component):
         code = self._code
         words = [sum(value << self._layout[name].offset for name, value in each.items()) for each in code.instructions]
         m.submodules.owners = owners = Memory(shape=self.owner.shape(), depth=len(code.owners), init=code.owners)
-        m.submodules.microcode = rom = Memory(shape=self._layout.size, depth=len(words), init=words)
-        whose, fetch = owners.read_port(), rom.read_port()
+        whose = owners.read_port()
         owner, running = whose.data, registered(m, self.running, "running1")
         issued = running & (owner != IDLE)
 
         ticking = Signal(range(len(words) + 1))
-        address = Signal.like(fetch.addr, reset_less=True)
+        address = Signal(range(len(words)), reset_less=True)
         m.d.sync += address.eq(ticking)
         in_stream = []
         for number, (job, stream) in enumerate(code.streams.items()):
@@ -63,10 +64,19 @@ class Fetch(wiring.Component):
         runs = registered(m, self.runs, "runs1").shift_left(FIRST_CONTEXT)
         m.d.comb += [
             whose.addr.eq(self.position),
-            fetch.addr.eq(address),
-            self.instruction.eq(fetch.data),
+            self.instruction.eq(self._fetched(m, words, address)),
             self.owner.eq(delays(m, owner, 2, "owner")[-1]),
             self.issued.eq(delays(m, issued, 2, "issued")[-1]),
             self.live.eq(delays(m, running & runs.bit_select(owner, 1), 2, "live")[-1]),
         ]
         return m
+
+    def _fetched(self, m: Module, words: list[int], address: Value) -> Value:
+        banks = []
+        for first in range(0, len(words), BANK_WORDS):
+            own = words[first : first + BANK_WORDS]
+            m.submodules[f"microcode{len(banks)}"] = rom = Memory(shape=self._layout.size, depth=len(own), init=own)
+            read = rom.read_port()
+            m.d.comb += read.addr.eq(address)
+            banks.append(read.data)
+        return pick(registered(m, address.shift_right(BANK_WORDS.bit_length() - 1), "bank"), banks)

@@ -59,7 +59,9 @@ def _number(items: list[_Item], item: _Item) -> int:
     return items.index(item)
 
 
-def _instruction(code: Microcode, plan: Schedule, index: int, access: int | None, given: Wired | Posted | None) -> Instruction:
+def _instruction(
+    code: Microcode, plan: Schedule, index: int, access: int | None, given: Wired | Posted | None
+) -> Instruction:
     job, task = plan.job, plan.tasks[index]
     made = {"op": int(task.op), "result": code.places.own.get((job, index), code.places.unused)}
     for name, operand in zip("abc", task.operands, strict=True):

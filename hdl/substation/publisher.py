@@ -9,7 +9,7 @@ from ...golden.substation.dataset import LATEST_REPEAT_MS, LIFETIMES, OUTPUTS, P
 from ...golden.substation.layout import FRAME, INVALID, MOST_BYTES, TEST, Byte, Slot
 from ...golden.substation.page import PAGE, STAMP_FRACTION, TEXT
 from ...golden.substation.publisher import MICROSECOND
-from ..stage import IN_LUTS, WRITE, page_layout, registered, tick
+from ..stage import WRITE, page_layout, registered, tick
 from ..timing import page_write
 
 SENT = wiring.Signature(
@@ -77,7 +77,7 @@ class Publisher(wiring.Component):
         return m
 
     def _spell(self, m: Module, values: dict[str, Value]) -> None:
-        m.submodules.text = text = Memory(shape=9, depth=MOST_BYTES, init=[], attrs=IN_LUTS)
+        m.submodules.text = text = Memory(shape=9, depth=MOST_BYTES, init=[])
         write, read = text.write_port(), text.read_port()
         # The settings come while the rest is in reset.
         hit, offset, word = page_write(m, self.write, TEXT)

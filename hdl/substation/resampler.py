@@ -11,7 +11,7 @@ from ...golden.substation.frames import Counted
 from ...golden.substation.page import COUNT_BITS, PAGE, SPAN
 from ...golden.substation.resampler import AHEAD, BEHIND, FRACTION_BITS, PHASE_DROPPED
 from ..arithmetic import narrow, saturate
-from ..stage import IN_LUTS, layout, page_layout, registered
+from ..stage import layout, page_layout, registered
 from .samples import sample_port
 
 _CHANNELS, _DEPTH = 6, 5
@@ -46,7 +46,7 @@ class Resampler(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, bits = self.settings, self._bits
-        m.submodules.queue = queue = Memory(shape=signed(bits), depth=8 * AHEAD, init=[], attrs=IN_LUTS)
+        m.submodules.queue = queue = Memory(shape=signed(bits), depth=8 * AHEAD, init=[])
         sample, has_sample, has_strobe = Signal.like(self.sample.payload, reset_less=True), Signal(), Signal()
         clock, write = Signal(4), queue.write_port()
         m.d.sync += [clock.eq(clock + 1), self.counted.eq(0)]
