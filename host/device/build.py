@@ -24,7 +24,7 @@ from .synthesis import Resources, require, run_tool
 _NAME = "linerelay"
 _CELLS = {"lut": "TRELLIS_COMB", "ff": "TRELLIS_FF", "dsp": "MULT18X18D", "bram": "DP16KD"}
 _CLOCK_MHZ = 60
-"""One datapath needs 55 clocks a sample."""
+"""One datapath needs 56 clocks a sample."""
 _SHARE_TILES = (
     "opt_clean; dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_?P?_ r -cell $_DFFE_?P??_ r "
     "-cell $_SDFF_?P?_ r -cell $_SDFFE_?P??_ r -minsrst 200 -mince 4"
@@ -169,15 +169,13 @@ def _run_tools(platform: Any, work: Path, seed: int) -> None:
             f"read_rtlil {_NAME}.il; {synth} -run :map_ffs; {_SHARE_TILES}; {synth} -run map_ffs: -json netlist.json"
         )
         run_tool("yosys", ["-q", "-l", f"{_NAME}.yosys.log", "-p", script], work)
-    with _step("Placing and routing (2 of 3, a quarter of an hour)"):
+    with _step("Placing and routing (2 of 3, about ten minutes)"):
         # Amaranth keeps nextpnr's names for the devices to itself.
         device = platform._nextpnr_device_options[platform.device]
         package = platform._nextpnr_package_options[platform.package].upper()
-        # The default placer leaves less congestion, but has not been seen to finish on a chip as full as the 25F.
-        placer = "static" if device == "--25k" else "heap"
         arguments = (
             f"--quiet {device} --package {package} --speed {platform.speed} --seed {seed} --timing-allow-fail "
-            f"--placer {placer} --router router1 --json netlist.json --lpf {_NAME}.lpf "
+            f"--placer heap --router router1 --json netlist.json --lpf {_NAME}.lpf "
             f"--textcfg routed.config --log {_NAME}.nextpnr.log --report {_NAME}.report.json"
         )
         run_tool("nextpnr", arguments.split(), work)
