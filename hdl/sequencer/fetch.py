@@ -72,7 +72,7 @@ class Fetch(wiring.Component):
         return m
 
     def _fetched(self, m: Module, words: list[int], address: Value) -> Value:
-        banks = []
+        banks: list[Value] = []
         for first in range(0, len(words), BANK_WORDS):
             own = words[first : first + BANK_WORDS]
             m.submodules[f"microcode{len(banks)}"] = rom = Memory(shape=self._layout.size, depth=len(own), init=own)

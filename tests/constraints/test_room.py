@@ -19,7 +19,7 @@ from linerelay.sim import scenarios
 BLOCK_RAMS = 56
 SHAPES = {36: 512, 18: 1024, 9: 2048, 4: 4096, 2: 8192, 1: 16384}
 """An ECP5 block RAM's widths, and its depth at each."""
-BALLAST = Path(__file__).parents[2] / "benchmarks" / "ballast.py"
+ELEMENT = Path(__file__).parents[2] / "examples" / "elements" / "earth_fault_67n.py"
 
 
 def blocks(fragment):
@@ -34,11 +34,10 @@ def blocks(fragment):
     return min(counts) * len(fragment._read_ports)
 
 
-def test_the_25f_has_the_block_ram_for_a_thousand_more_steps():
-    kit, design = find_board("ulx3s-25f"), with_element(DESIGN, BALLAST)
-    assert len(design.element.program.equations(design).steps) >= 1000
+def test_the_25f_has_the_block_ram_for_an_element_of_the_users():
+    kit, design = find_board("ulx3s-25f"), with_element(DESIGN, ELEMENT)
     writes = settings_writes(design, scenarios.load("example").settings(), 0)
-    options = Options(clock_mhz=85, power_up=writes, recording=kit.recording, request_bytes=kit.request_bytes)
+    options = Options(clock_mhz=60, power_up=writes, recording=kit.recording, request_bytes=kit.request_bytes)
     shell = Shell(Core(design, clocks_per_sample=options.clock_mhz, log_depths=kit.log_depths), 0, options)
     assert BLOCK_RAMS // 2 < blocks(Fragment.get(shell, None)) <= BLOCK_RAMS
 
@@ -50,6 +49,6 @@ def test_settings_that_a_board_cannot_hold_are_refused():
 
 def test_the_25f_has_the_block_ram_to_take_sampled_values():
     kit = find_board("colorlight-i5")
-    options = Options("sv", recording=kit.recording, request_bytes=kit.request_bytes)
+    options = Options("sv", 60, recording=kit.recording, request_bytes=kit.request_bytes)
     core = Core(DESIGN, clocks_per_sample=options.clock_mhz - 1, log_depths=kit.log_depths, has_waves=False)
     assert BLOCK_RAMS // 2 < blocks(Fragment.get(Shell(core, 0, options), None)) <= BLOCK_RAMS

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -74,3 +76,11 @@ def test_what_cannot_work_is_said_before_any_work_is_done(arguments, error, mess
     with pytest.raises(error, match=message):
         build(**arguments)
     assert [file.name for file in tmp_path.iterdir()] == ["a file"]
+
+
+@pytest.mark.slow
+def test_the_relay_meets_timing_on_the_25f(tmp_path):
+    command = [Path(sys.executable).with_name("linerelay"), "build", "--board", "ulx3s-25f", "--json"]
+    result = json.loads(subprocess.check_output(command, cwd=tmp_path))
+    assert Path(result["bitstream"]).stat().st_size > 100_000
+    assert result["fmax_mhz"] >= result["clock_mhz"] == result["clocks_per_sample"]
