@@ -67,3 +67,17 @@ def test_full_scale_in_every_phase_fits():
 
 def test_it_needs_a_positive_sequence_voltage_to_polarize():
     assert over(0.15, lambda volts: inside(state(1.5 * volts * BALANCED * (B + C), A / LINE)), RIPPLE)
+
+
+def test_what_saturation_may_add_to_the_drop_comes_off_an_earth_loops_reach():
+    """With no source, the drop is 1 / place. Less 0.5, it reaches 0.85 x (1 - 0.5 x place)."""
+    strayed = probe(
+        lambda g: SimpleNamespace(loops=loops_inside(g, measured(g), g.term(0.85), g.always, [g.term(0.5)] * 3)),
+        [Line],
+        loops=flags(LOOPS),
+    )
+
+    def holds(kind, place):
+        return change(fault(kind, place, 0), starts=(), cycles=1.25, lead=0, of=strayed).loops[:, LOOPS.index(kind)]
+
+    assert under(0.85 / (1 + 0.85 * 0.5), lambda place: holds("AG", place))
