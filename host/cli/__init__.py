@@ -1,5 +1,7 @@
 """The `linerelay` command. Each module here is one command: its arguments, and how it prints."""
 
+import atexit
+import ctypes
 import gc
 import importlib
 import inspect
@@ -13,6 +15,8 @@ from typing import Annotated
 import typer
 
 from ...golden.errors import InputError, ToolError
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def _show_version(wanted: bool) -> None:
@@ -65,11 +69,20 @@ def _flush() -> None:
         raise
 
 
+def _keep_memory() -> None:
+    """glibc hands each block's arrays back to the system, and faulting them in again is a fifth of a replay."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
+
+
 def main() -> None:
     # The matrices are tiny, and starting a thread for each core costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects that last, and looking through them again and again is a tenth of the start-up.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    _keep_memory()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal may lack the letters of a channel's name.
         sys.stdout.reconfigure(errors="replace")
