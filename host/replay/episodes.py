@@ -118,6 +118,9 @@ def _episode(
         if trip_us is None or trip_us < one.first_us
         else timeline.fault_types[timeline.times_us.searchsorted(trip_us)]
     )
+    # The steady zone 1 chooses its loop before the name follows.
+    if trip_us is not None and element == "zone1" and len(poles := timeline.poles(trip_us) or "") == 1:
+        at_trip = f"{poles}G"
     narrowed = at_trip is not None and set(at_trip) - {"G"} < one.phases
     fault_type = at_trip if narrowed else one.fault_type
     return Episode(start_us, seen_us, fault_type, math.inf, trip_us, element, on_line, follows_us, narrowed)

@@ -95,7 +95,7 @@ class Result:
     """The fault lies within this of `distance_km`, nine times in ten or better."""
     location_uncertainties_km: dict[str, float] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
-    """In order. The keys above describe the one that tripped the relay, or else the first."""
+    """In order. The keys above describe the one that tripped the relay, or else the first not beyond the line."""
 
     def as_json(self) -> dict[str, Any]:
         keys = {name: value for name, value in vars(self).items() if name != "evidence"}

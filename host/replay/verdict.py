@@ -98,6 +98,13 @@ def _as_tripped(fault: Fault, timeline: Timeline) -> Fault:
     )
 
 
+def _described(faults: list[Fault], length_km: float) -> int:
+    """The first that tripped. With no trip, one that is placed beyond the line gives way to one that may be on it."""
+    return min(
+        range(len(faults)), key=lambda n: 0 if faults[n].trip else 1 + ((faults[n].distance_km or 0) > length_km)
+    )
+
+
 def _no_fault(timeline: Timeline) -> Fault:
     """With the reason, where the relay saw a fault and put it elsewhere."""
     places = {"external_fault": "outside the line", "reverse": "behind the relay"}
@@ -129,7 +136,7 @@ def judge(
         sightings = [Sighting(fronts, front or waves_log.greatest(fronts[0]), dismissed=front is None)]
     places = [locate(settings, seen) for seen in sightings]
     faults = [_fault(timeline, episode, place) for episode, place in zip_longest(found, places)]
-    first = next((number for number, fault in enumerate(faults) if fault.trip), 0)
+    first = _described(faults, settings.line.length_km)
     described, place, seen = faults[first], places[first], sightings[first]
     if not found and place.method is None:
         described, faults = _no_fault(timeline), []

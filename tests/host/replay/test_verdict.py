@@ -189,6 +189,15 @@ def test_with_no_trip_the_first_fault_is_described():
     assert_describes(result.faults[1], "BC", 0.22, 95)
 
 
+def test_with_no_trip_a_fault_beyond_the_line_gives_way_to_a_later_one_on_it():
+    beyond = fault("CG", place="remote_neighbour", distance_km=20, duration_s=0.04)
+    resistive = fault("AG", 0.22, distance_km=50, resistance_ohm=100)
+    result = alone(case(36, beyond, resistive, remote__neighbours_km=[60])).result
+    assert not result.trip and result.faults[0].distance_km > 100
+    assert (result.fault_type, [each.fault_type for each in result.faults]) == ("AG", ["CG", "AG"])
+    assert abs(result.distance_km - 50) < result.distance_uncertainty_km
+
+
 def test_a_log_that_dropped_entries_is_warned_of():
     seen = at_37_km()
     result = judge(seen.scenario.settings(), DESIGN, seen.logs, replace(seen.far.logs, lost=True))
