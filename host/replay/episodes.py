@@ -119,7 +119,7 @@ def _episode(
         else timeline.fault_types[timeline.times_us.searchsorted(trip_us)]
     )
     # The steady zone 1 chooses its loop before the name follows.
-    if trip_us is not None and element == "zone1" and len(poles := timeline.poles(trip_us) or "") == 1:
+    if trip_us is not None and element == "zone1" and len(poles := timeline.poles(trip_us)) == 1:
         at_trip = f"{poles}G"
     narrowed = at_trip is not None and set(at_trip) - {"G"} < one.phases
     fault_type = at_trip if narrowed else one.fault_type

@@ -100,9 +100,9 @@ def _as_tripped(fault: Fault, timeline: Timeline) -> Fault:
 
 def _described(faults: list[Fault], length_km: float) -> int:
     """The first that tripped. With no trip, one that is placed beyond the line gives way to one that may be on it."""
-    return min(
-        range(len(faults)), key=lambda n: 0 if faults[n].trip else 1 + ((faults[n].distance_km or 0) > length_km)
-    )
+    tripped = [number for number, fault in enumerate(faults) if fault.trip]
+    not_beyond = [number for number, fault in enumerate(faults) if (fault.distance_km or 0) <= length_km]
+    return (tripped or not_beyond or [0])[0]
 
 
 def _no_fault(timeline: Timeline) -> Fault:
