@@ -3,6 +3,9 @@
 The two live phases feed the open one through their capacitance. While an arc or a lasting fault earths it, that current
 makes a small voltage, a quarter of a cycle ahead of theirs. Once it is clear, the capacitances divide their sum.
 With shunt reactors it rings instead, off the power frequency, so that no cycle repeats the last.
+
+A long arc lets the phase recover between its strikes, and can give it all of the divided voltage. But that voltage then
+leads, and each strike bends it. One sign would not do: an untransposed line leads too, and harmonics bend.
 """
 
 from collections.abc import Sequence
@@ -38,6 +41,10 @@ class SecondaryArc(Element, prefix="arc"):
     beat: float = 0.15
     """Of the recovery voltage, in a cycle. Nearer to resonance the ring is as much larger as its beat is slower, so it
     always moves by pi times the share of the coupling that a neutral reactor leaves: this is for 5%."""
+    lead: float = 0.25
+    """Of the recovery voltage, a quarter of a cycle ahead of it: half of what a resistance gives at `share`."""
+    strike: float = 0.1
+    """Of the recovery voltage. A trapped charge of twice that voltage bends the samples by less."""
     opening_cycles: int = 3
     """For which the phasors of two cycles still hold the opening of either end."""
 
@@ -58,15 +65,22 @@ class SecondaryArc(Element, prefix="arc"):
         return (Phasor(*moved).size > self.divider * self.beat) & settled & self.reactors
 
     def out(
-        self, volts: Sequence[Phasor], sizes: Sequence[Term], amps: Sequence[Phasor], cleared: Sequence[Flag]
+        self,
+        volts: Sequence[Phasor],
+        sizes: Sequence[Term],
+        bends: Sequence[Term],
+        amps: Sequence[Phasor],
+        cleared: Sequence[Flag],
     ) -> list[Flag]:
         g, total = self.g, volts[0] + volts[1] + volts[2]
         # The load in the live phases induces a voltage along the open one. The divider holds at its middle.
         induced = (amps[0] + amps[1] + amps[2]) * Phasor(self.mutual_real, self.mutual_imag)
         least, result = self.divider * self.share, []
-        for voltage, size, is_open in zip(volts, sizes, cleared, strict=True):
+        for voltage, size, bend, is_open in zip(volts, sizes, bends, cleared, strict=True):
             others, middle = total - voltage, voltage - induced
-            divided = middle.dot(others) > others.squared * least
+            leads = middle.cross(others) > others.squared * (self.divider * self.lead)
+            strikes = leads & (bend > self.divider * self.strike)
+            divided = (middle.dot(others) > others.squared * least) & ~strikes
             recovered = (divided | self._rings(middle, is_open)) & (others.squared > LIVE**2)
             wait = self.reclosed_cycles * CYCLE_SAMPLES
             reclosed = g.lasted(size > LIVE, wait) & g.stretched(is_open & (size < DEAD), 2 * wait)

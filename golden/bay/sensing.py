@@ -6,7 +6,7 @@ from ..decimator import amps_scale, volts_scale
 from ..formats import Design
 from ..outputs import Breaker, Far, Link
 from ..phasors.rows import Rows
-from ..phasors.sampler import CYCLE_SAMPLES
+from ..phasors.sampler import CYCLE_SAMPLES, bend
 from ..program import Element, Equations, Program, ProgramOutputs, all_of, any_of, duration, flag, flags, level, switch
 from ..settings import Settings
 from .arc import SecondaryArc
@@ -56,7 +56,8 @@ def describe(g: Equations, design: Design) -> None:
         g.write(Bay.conducts[pole], (flows & measured) | (closed & k.by_contacts))
         g.write(Bay.cleared[pole], cleared[pole])
     sizes = [voltage.size for voltage in volts]
-    for signal, out in zip(Bay.arc_out, SecondaryArc(g).out(volts, sizes, amps, cleared), strict=True):
+    bends = [bend(g, name, k.volts) for name in ("va", "vb", "vc")]
+    for signal, out in zip(Bay.arc_out, SecondaryArc(g).out(volts, sizes, bends, amps, cleared), strict=True):
         g.write(signal, out)
     g.write(Bay.may_close, ClosingCheck(g).permits(sizes, k.volts) & measured)
     # A phase that has had no current for longer is unloaded, or broken.

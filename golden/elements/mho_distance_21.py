@@ -13,7 +13,7 @@ from ..measuring.increments import Increments
 from ..measuring.signals import charging
 from ..phasors.loops import CHANGE_STEPS, Line, Measured, cycles
 from ..phasors.phasor import Phasor, one_of
-from ..phasors.sampler import CYCLE_SAMPLES, NAMES, Sampler
+from ..phasors.sampler import CYCLE_SAMPLES, bend
 from ..program import Equations, Flag, Term, any_of, duration, largest, level, maximum, minimum, select, switch
 from ..settings import Settings
 from ..supervision.channels import Monitor
@@ -152,13 +152,8 @@ def _circles(g: Equations, m: Measured) -> Circles:
 
 
 def _bends(g: Equations) -> list[Term]:
-    """How far each current's sample has lately been from the sine wave through the two before it."""
-    k, bends = Zones(g), []
-    for name in ("ia", "ib", "ic"):
-        now = g.read(Sampler.samples[NAMES.index(name)], k.amps)
-        before = g.previous(now)
-        bends.append(abs(now - before * (2 * math.cos(2 * math.pi / CYCLE_SAMPLES)) + g.previous(before)))
-    return [g.peak(bend, WILD_DECAY) for bend in bends]
+    """How far each current has lately been from a sine wave."""
+    return [g.peak(bend(g, name, Zones(g).amps), WILD_DECAY) for name in ("ia", "ib", "ic")]
 
 
 def _error(g: Equations, m: Measured, voltage: Phasor, old_voltage: Phasor, drop: Phasor, bends: list[Term]) -> Term:

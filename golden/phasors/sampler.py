@@ -47,6 +47,13 @@ class Sampler(ProgramOutputs, stage="sampler"):
     samples = numbers(sample_format, NAMES, "{}")
 
 
+def bend(g: Equations, name: str, scale: Term) -> Term:
+    """For a program that the rows start: how far a sample is from the sine wave through the two before it."""
+    now = g.read(Sampler.samples[NAMES.index(name)], scale)
+    before = g.previous(now)
+    return abs(now - before * (2 * math.cos(2 * math.pi / CYCLE_SAMPLES)) + g.previous(before))
+
+
 def _low_gain(settings: Settings) -> float:
     return 1 - math.exp(-2 * math.pi * settings.phasors.anti_alias_hz * TICK_S)
 

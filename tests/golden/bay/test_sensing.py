@@ -49,6 +49,19 @@ def test_the_arc_is_out_once_the_capacitances_alone_hold_the_phase(load):
             assert not sensed(ADAPTIVE, open_phase(ohm, load, share))["arc_out_a"].any(), (ohm, share)
 
 
+@pytest.mark.parametrize(
+    ("ahead", "step", "out"),
+    [(0.3, 0.08, False), (0.2, 1, True), (-0.3, 1, True), (0.8, 0.04, True)],
+    ids=["a long arc", "harmonics", "harmonics on an outer phase", "untransposed"],
+)
+def test_it_still_burns_while_the_phase_leads_and_is_struck(ahead, step, out):
+    """Both are shares of the recovery voltage. A strike is one sample off by `step`, which bends by twice that."""
+    recovery, given = open_phase(1e9)[0], settings(**ADAPTIVE)
+    strikes = (np.arange(400) % 16 == 0) * step * abs(recovery) / given.line.base_volts / volts_scale(given) * 2**17
+    phasors = state([recovery * (1 + 1j * ahead), *VOLTS * BALANCED[1:]])
+    assert sensed(ADAPTIVE, phasors, sampler_va=strikes * 2**0.5)["arc_out_a"].any() == out
+
+
 @pytest.mark.parametrize("hertz", [42, 50, 57])
 def test_with_shunt_reactors_the_arc_is_out_once_the_phase_rings(hertz):
     tables = ADAPTIVE | {"line": ADAPTIVE["line"] | {"shunt_reactors_mvar": [40, 40]}}
