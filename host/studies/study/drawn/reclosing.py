@@ -108,6 +108,11 @@ def stuck_breaker(draft: Draft) -> None:
     """A faulted pole does not move. It is watched until the other end's close would have come."""
     fault = _bay(draft, [THREE_POLE_S], draft.pick(True, False), arc=_arc(draft))
     draft.ends[draft.pick(*ENDS)]["stuck_poles"] = draft.pick(*fault["type"].removesuffix("G"))
+    # With no path to earth, the other poles end the fault's current. Only the contacts then show the stuck one.
+    if not fault["type"].endswith("G"):
+        draft.settings["breaker_failure"]["contacts"] = True
+        for end in draft.ends.values():
+            end["contacts"] = True
     draft.watch_s = OPENING_S + THREE_POLE_S
 
 
