@@ -23,7 +23,7 @@ from .synthesis import Resources, require, run_tool
 
 _NAME = "linerelay"
 _CELLS = {"lut": "TRELLIS_COMB", "ff": "TRELLIS_FF", "dsp": "MULT18X18D", "bram": "DP16KD"}
-_CLOCK_MHZ = 60
+DEFAULT_CLOCK_MHZ = 60
 """One datapath needs 56 clocks a sample."""
 _SHARE_TILES = (
     "opt_clean; dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_?P?_ r -cell $_DFFE_?P??_ r "
@@ -97,7 +97,7 @@ def build(
     kit = find_board(board)
     design = with_element(DESIGN, element)
     writes = () if settings is None else settings_writes(design, settings, end, adc.lower() == SAMPLED_VALUES)
-    clock_mhz = _CLOCK_MHZ if clock_mhz is None else clock_mhz
+    clock_mhz = DEFAULT_CLOCK_MHZ if clock_mhz is None else clock_mhz
     sizes: dict[str, Any] = {"recording": kit.recording, "request_bytes": kit.request_bytes}
     options = Options(adc.lower(), clock_mhz, writes, external_reference=external_reference, **sizes)
     dividers(round(kit.platform().default_clk_frequency / 1e6), options.clock_mhz)

@@ -15,8 +15,8 @@ from linerelay.golden.registers import image
 from linerelay.golden.signals import pack, pack_stimulus, unpack_response
 from linerelay.golden.stage import Field
 from linerelay.hdl import core as hdl
-from linerelay.hdl.board.shell import CLOCK_MHZ
 from linerelay.hdl.ports import CORE_LATENCY_CLOCKS
+from linerelay.host.device.build import DEFAULT_CLOCK_MHZ
 from linerelay.sim.rtl import core_verilog
 from linerelay.sim.toolchain import to_verilog
 from tests.bench import run_cocotb
@@ -92,8 +92,8 @@ def test_every_word_equals_the_golden_model():
 
 @pytest.mark.slow
 def test_the_smallest_boards_folding_and_logs():
-    core = hdl.Core(DESIGN, FIRST_COUNT, CLOCK_MHZ, find_board("ulx3s-25f").log_depths)
-    check_core(DESIGN, to_verilog(core), sets_count=False, clocks=CLOCK_MHZ)
+    core = hdl.Core(DESIGN, FIRST_COUNT, DEFAULT_CLOCK_MHZ, find_board("ulx3s-25f").log_depths)
+    check_core(DESIGN, to_verilog(core), sets_count=False, clocks=DEFAULT_CLOCK_MHZ)
 
 
 @pytest.mark.slow
