@@ -9,8 +9,9 @@ from ..decimator import TICK_S, ticks
 from ..formats import Design
 from ..measuring.increments import Increments
 from ..measuring.line_currents import RATIO_ERROR, LineDifferential
-from ..measuring.signals import PAIRS, PHASES, TICK_MS, decay, travel_ticks, wild_ticks
+from ..measuring.signals import CYCLE_DEPTH, PAIRS, PHASES, TICK_MS, decay, travel_ticks, wild_ticks
 from ..outputs import Far, Link
+from ..phasors.sampler import CYCLE_SAMPLES
 from ..program import (
     Equations,
     Flag,
@@ -30,6 +31,7 @@ from ..program import (
 )
 from ..supervision.channels import Monitor
 from ..supervision.external_fault import LOAD_S, SMOOTHING_MS, ExternalFault, disturbed
+from .wave_differential_tw87 import RISE_S, WaveDifferential
 
 ENVELOPE_S = 20e-3
 """The errors of a disturbance ring on the line for about this long."""
@@ -49,11 +51,15 @@ RECLOSING_STEP = 2.0
 """Per unit: a pole closes onto a trapped charge of the other sign."""
 MOST_CHARGE = 100
 """Bounds the sum to what fits a word."""
+SAMPLE_TICKS = CYCLE_DEPTH // CYCLE_SAMPLES + 1
+"""The longest between two phasors."""
 
 
 class CurrentDifferential(ProgramOutputs, stage="current_differential"):
     phases = flags(PHASES)
     operates = flag()
+    faulted = flags(PHASES)
+    """It has operated since the last phasor, or TW87 has and a differential current bears that out."""
     confirmed = flags(PHASES)
     """Both ends have seen a disturbance, or all the ends that could."""
 
@@ -123,6 +129,8 @@ def describe(g: Equations, design: Design) -> None:
         # The smoothing still holds back this much of the charge.
         phases.append((charge + current * SMOOTHING_MS > allowed) & (trusted & (age > k.wild)))
         g.write(CurrentDifferential.phases[phase], phases[-1])
+        by_wave = g.stretched(g.read(WaveDifferential.phases[phase]), ticks(RISE_S)) & (abs(change) > restraint)
+        g.write(CurrentDifferential.faulted[phase], g.stretched(g.previous(phases[-1] | by_wave), SAMPLE_TICKS))
     g.write(CurrentDifferential.operates, any_of(phases))
 
 

@@ -84,14 +84,15 @@ def describe(g: Equations, design: Design) -> None:
         differs = picked[n] | (sequences.negative & several[n])
         begins = g.lasted(differs & wrong & ~confirmed[n], cycles(SLOW_CYCLES / 2))
         standing.append(g.latched(begins, ~g.stretched(differs, cycles(2 * RESET_CYCLES))))
-        lasted = g.count(picked[n] & ~(standing[n] | failed[n]))
+        sound = ~(standing[n] | failed[n])
         quick = confirmed[n] & ~phases[n].restrained & (Timing(g).finely_sampled | was_inside)
-        operating.append(lasted > select(quick, g.ticks(cycles(QUICK_CYCLES)), g.ticks(cycles(SLOW_CYCLES))))
+        wait = select(quick, g.ticks(cycles(QUICK_CYCLES)), g.ticks(cycles(SLOW_CYCLES)))
+        operating.append(g.lasted(picked[n] & sound, wait) | (g.read(ExternalFault.unbroken[n]) & settled & sound))
     g.write(Unit.operates, any_of(operating))
     g.write(Unit.standing, any_of(standing))
 
     # Where a phase's own element has operated, the sequences have nothing to add, and mislead as its poles open.
-    by_phase = [own | g.read(fast) for own, fast in zip(operating, CurrentDifferential.phases, strict=True)]
+    by_phase = [own | g.read(fast) for own, fast in zip(operating, CurrentDifferential.faulted, strict=True)]
     needed = ~any_of(standing) & ~g.stretched(any_of(by_phase), cycles(2 * RESET_CYCLES))
     earth, negative = (g.lasted(each & needed, cycles(SLOW_CYCLES)) for each in (sequences.earth, sequences.negative))
     g.write(Unit.earth, earth)

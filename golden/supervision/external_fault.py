@@ -6,13 +6,14 @@ long as the current stays high, and while their flux then settles.
 """
 
 import math
+from collections.abc import Sequence
 
 from ..decimator import amps_scale, cycle_ticks, ticks
 from ..formats import Design
 from ..measuring.increments import Increments
 from ..measuring.line_currents import LineDifferential
 from ..measuring.midline import Midline
-from ..measuring.signals import PHASES, SURGE, TICK_MS, cycle_ago, decay
+from ..measuring.signals import CYCLE_DEPTH, PHASES, SURGE, TICK_MS, cycle_ago, decay
 from ..outputs import Far, Link, Near
 from ..program import (
     Equations,
@@ -30,6 +31,7 @@ from ..program import (
     numbers,
 )
 from .channels import Monitor
+from .saturation import is_sine
 
 SMOOTHING_MS = 0.2
 """The time constant that takes out the ringing which a CVT hides from the charging current."""
@@ -60,6 +62,8 @@ MISSING_STEPS = 3
 """Of the least disturbance. Had this much current really stopped, the other end would have seen it stop."""
 CAPPED_CYCLES = 0.2
 """A current that is cut flat for less of each half cycle loses no more than ratio errors take."""
+UNBROKEN_CYCLES = 0.9
+"""With the eighth of a cycle that the sine is fitted to, this is longer than from one gap of saturation to the next."""
 
 
 class ExternalFault(ProgramOutputs, stage="external_fault"):
@@ -75,6 +79,8 @@ class ExternalFault(ProgramOutputs, stage="external_fault"):
     """That fault's current flows now."""
     reversal = numbers(SURGE, PHASES)
     """The most differential current that saturation can give with both ends' currents flowing inward."""
+    unbroken = flags(PHASES)
+    """The phase is restrained, but its differential has been a sine for a cycle: no saturation explains it."""
     failed = flags(PHASES)
     """One end's channel stopped, and the other end saw nothing."""
     capped = flag()
@@ -91,6 +97,7 @@ class Parameters(LineDifferential):
         lambda s: MISSING_STEPS * s.current_step_amps / s.line.base_amps / amps_scale(s),
     )
     capping = duration("ticks for which a clipped crest is flat", lambda s: cycle_ticks(s, CAPPED_CYCLES))
+    unbroken = duration("ticks of a sine that rule out saturation", lambda s: cycle_ticks(s, UNBROKEN_CYCLES))
     hold = duration("ticks for which a fault outside restrains", lambda s: cycle_ticks(s, HOLD_CYCLES))
 
 
@@ -99,21 +106,20 @@ def disturbed(g: Equations) -> tuple[Flag, Flag]:
     return g.read(Increments.disturbed), g.read(Far.disturbed)
 
 
-def _failed(g: Equations, phase: int, change: Term, settled: Flag) -> Flag:
+def _failed(g: Equations, still: Sequence[Flag], change: Term, settled: Flag) -> Flag:
+    """`still`: whether the phase's current stands still at this end, and at the far end."""
     lost = g.peak(settled.gate(abs(change)), decay(LOAD_S)) > Parameters(g).missing
     near, far = disturbed(g)
     latches = []
-    for flat, other_end in ((Monitor.flat[phase], far), (Far.flat[phase], near)):
-        stopped = g.lasted(g.read(flat), Parameters(g).capping)
+    for stopped, other_end in zip(still, (far, near), strict=True):
         latches.append(g.latched(stopped & ~g.previous(stopped) & lost & ~other_end, ~stopped))
     return g.stretched(any_of(latches), Parameters(g).hold)
 
 
-def _capped(g: Equations) -> Flag:
+def _capped(g: Equations, still: Sequence[Flag]) -> Flag:
     k = Parameters(g)
-    channels = zip((*Near.channels[3:], *Far.channels[3:]), (*Monitor.flat, *Far.flat), strict=True)
-    crests = (g.read(flat) & (abs(g.read(current)) > k.least_crest) for current, flat in channels)
-    return g.stretched(any_of(g.lasted(crest, k.capping) for crest in crests), k.hold)
+    channels = zip((*Near.channels[3:], *Far.channels[3:]), still, strict=True)
+    return g.stretched(any_of(flat & (abs(g.read(current)) > k.least_crest) for current, flat in channels), k.hold)
 
 
 def describe(g: Equations, design: Design) -> None:
@@ -127,17 +133,22 @@ def describe(g: Equations, design: Design) -> None:
     drift = minimum(drift, g.held(~g.read(Increments.active), drift))
     was_restrained = [g.flag_state() for _ in PHASES]
 
-    g.write(out.capped, _capped(g))
+    still = [g.lasted(g.read(flat), k.capping) for flat in (*Monitor.flat, *Far.flat)]
+    g.write(out.capped, _capped(g, still))
 
     measured, differentials, inside = [], [], []
     for phase in range(3):
         differential, through = (
             g.smoothed(g.read(each[phase]), gain) for each in (Midline.differential, Midline.through)
         )
-        change, passing = (value - cycle_ago(g, value, period) for value in (differential, through))
+        past = g.history(CYCLE_DEPTH)
+        change, passing = differential - past.ago(period + 0.5), through - cycle_ago(g, through, period)
+        sine = is_sine(g, differential, past, through, period) & ~any_of(still[phase::3])
+        past.store(differential)
+        g.write(out.unbroken[phase], g.lasted(sine, k.unbroken) & was_restrained[phase])
         for signals, value in ((out.differential, differential), (out.through, through), (out.change, change)):
             g.write(signals[phase], value)
-        g.write(out.failed[phase], _failed(g, phase, change, settled))
+        g.write(out.failed[phase], _failed(g, still[phase::3], change, settled))
         measured.append((abs(through), abs(passing), abs(change)))
         differentials.append(abs(differential))
         inside.append((abs(change) > abs(passing) + k.pickup) & ~was_restrained[phase])

@@ -177,6 +177,14 @@ def test_a_fault_inside_during_one_outside_trips_its_own_pole(outside, inside, s
     assert (seen.result.fault_type, seen.result.trip_poles) == (inside, inside[0])
 
 
+@pytest.mark.parametrize("sensor", ["wideband", "cvt"])
+def test_so_does_one_on_a_restrained_phase_whose_current_still_flows_out_at_the_far_end(sensor):
+    events = fault(place="remote_bus", resistance_ohm=5), fault(at_s=0.085, distance_km=10, resistance_ohm=15)
+    seen = linked(case(45, *events, both__voltage_sensor=sensor, settings__trip__poles="single"))
+    assert seen.first_ms("external_fault") < 0 < seen.first_ms("backup_differential") < 25
+    assert (seen.result.fault_type, seen.result.trip_poles) == ("AG", "A")
+
+
 def test_a_fault_well_under_the_load_current_that_has_no_start_is_left_to_the_earth_differential():
     seen = linked(case(110, fault("CG", 0, distance_km=40, resistance_ohm=500), load_angle_deg=20))
     assert (seen.result.element, seen.result.fault_type) == ("earth_differential", "CG")

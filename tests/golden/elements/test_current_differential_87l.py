@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from linerelay.golden.elements.current_differential_87l import PROGRAM
+from linerelay.golden.elements.wave_differential_tw87 import WaveDifferential
 from linerelay.golden.measuring.increments import Increments
 from linerelay.golden.outputs import Far, Link
 from linerelay.golden.supervision.channels import Monitor
 from linerelay.golden.supervision.external_fault import ExternalFault
-from tests.synthetic import CYCLE, MS, SHUNT, SURGES, A, B, C, during, first, named, over, play
+from tests.synthetic import CYCLE, MS, SHUNT, SURGES, A, B, C, during, first, last, named, over, play, under
 
 PICKUP, TRAVEL_MS = 0.18, 0.4
 VOLTS, AMPS = Increments.change[0], Increments.change[3]
@@ -142,3 +143,18 @@ def test_during_a_fault_outside_no_new_disturbance_is_asked_for():
 def test_some_end_must_carry_current():
     assert not operates(5, {Monitor.flat: A, Far.flat: A}).any()
     assert operates(5, {Monitor.flat: A}).any() and operates(5, {Far.flat: A}).any()
+
+
+def test_a_brief_operation_is_kept_until_the_next_phasor():
+    """Those come every 32nd of a cycle: 17.6 ticks at 44.5 Hz."""
+    out = played(during(0, 3, 100), phase=B + C)
+    assert named(out.faulted) == "BC" and last(out.faulted[:, 1]) - last(out.phases[:, 1]) == 18
+
+
+def test_so_is_one_of_tw87_where_a_differential_current_follows_within_2_ms():
+    def faulted(amps, later):
+        given = {WaveDifferential.phases: during(0, 1, A), ExternalFault.failed: 1}
+        return played(during(later, value=amps), given, A + B).faulted
+
+    assert named(faulted(-1, 0)) == "A" and over(PICKUP, lambda amps: faulted(amps, 0))
+    assert under(2 * MS, lambda later: faulted(1, later), 0.05)

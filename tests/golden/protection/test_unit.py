@@ -70,7 +70,7 @@ def test_a_phase_carries_most_with_over_half_of_the_largest():
 
 @pytest.mark.parametrize("fast", [False, True])
 def test_they_stand_aside_for_two_cycles_after_a_phases_own_element(fast):
-    given = {CurrentDifferential.phases: during(0, CYCLE, A)} if fast else SUDDEN
+    given = {CurrentDifferential.faulted: during(0, CYCLE, A)} if fast else SUDDEN
     out = both_ends(steps(FAINT if fast else A, CYCLE, FAINT), 0, given, cycles=5)
     assert first(out.earth) == first(out.negative) == pytest.approx(3 * CYCLE + SLOW, abs=1)
     assert named(out.faulted[CYCLE]) == "A"
@@ -140,3 +140,15 @@ def test_a_fault_that_grows_under_a_heavy_load_is_no_slip_of_wiring(load, angle)
         lambda ticks: load * BALANCED + ticks / (15 * CYCLE) * turned(angle) * A, -load * BALANCED, cycles=16
     )
     assert named(out.faulted) == "A" and not out.standing.any()
+
+
+def test_an_unbroken_sine_operates_its_phase_though_the_current_flows_out_at_the_far_end():
+    def played(inputs, near=4 * A, far=-A):
+        return both_ends(near, far, {ExternalFault.restrained: A} | inputs, cycles=3)
+
+    sine = {ExternalFault.unbroken: during(CYCLE, value=A)}
+    assert not played({}).operates.any()
+    assert named(played(sine).phases) == "A" and first(played(sine).operates) == CYCLE
+    assert not played(sine | {ExternalFault.failed: A}).operates.any()
+    assert not played(sine | {Link.healthy: 0}).operates.any()
+    assert not played(sine, *REVERSED).operates.any()

@@ -160,3 +160,20 @@ def test_a_differential_keeps_a_restrained_phase_so_while_any_phase_is_heavy():
 
     assert over(PICKUP, lambda amps: restrained(amps) == "AB")
     assert not restrained(1, through=0)
+
+
+def fed_inside(inputs=(), through=A):
+    """A fault outside reaches A, and 4 ms later one inside draws a sine that outlasts the restraint."""
+    drawn = during(4 * MS, value=lambda ticks: 10 * A * np.sin(2 * np.pi * (ticks - 4 * MS) / CYCLE))
+    return detected(through, drawn, inputs, ticks=2 * CYCLE).unbroken
+
+
+def test_a_restrained_phase_shows_a_sine_that_has_lasted_a_cycle():
+    """Nine tenths of one, after the eighth that it is fitted to. The smoothing forgets its start within 0.6 ms."""
+    assert named(fed_inside()) == "A" and 0 <= first(fed_inside()[:, 0]) - (4 * MS + 1.025 * CYCLE) <= 0.6 * MS
+    assert not fed_inside(through=B).any()
+
+
+@pytest.mark.parametrize("end", [Monitor, Far])
+def test_the_sine_that_a_dead_channel_leaves_does_not_count(end):
+    assert not fed_inside({end.flat: A}).any() and fed_inside({end.flat: B + C}).any()
