@@ -52,6 +52,9 @@ HOLD_CYCLES = 2.25
 """A saturated core recovers within a cycle of the current's end, and the increments show that for a cycle more."""
 JOINING_S = 1e-3
 """Longer than a differential that rings stays near zero."""
+RINGING_S = 4e-3
+"""The envelope of a phase's own differential. Behind a weak end, a fault's current may pause for half of a round of the
+line's ringing, while that ringing passes through."""
 LONGEST_S = 1.0
 """No fault lasts longer: a current that is still high by then is the new load."""
 REVERSAL = 0.3
@@ -162,8 +165,11 @@ def describe(g: Equations, design: Design) -> None:
         load = g.held(~(was | g.read(Increments.active)), flow)
         # A fault on the line leaves the change after a cycle, but not the differential itself.
         unmatched = maximum(change, differentials[phase] - k.shunt)
+        unmatched = maximum(unmatched, (~was).gate(g.peak(change, decay(RINGING_S))))
         clean = (passing > load * LOAD_SHARE + drift + k.pickup) & (unmatched < passing * CLEAN)
-        begins = g.lasted(clean & settled & (was | ~undecided), ticks(CLEAN_S))
+        # What seems to pass through to an open pole is the charging current of half the line.
+        closed = ~(g.read(Monitor.stopped[phase]) | g.read(Far.stopped[phase]))
+        begins = g.lasted(clean & settled & closed & (was | ~undecided), ticks(CLEAN_S))
         high = was & (through > load * HIGH + k.pickup) & ~g.lasted(was, ticks(LONGEST_S))
         g.write(out.reversal[phase], flow * was.gate(REVERSAL))
         g.write(out.heavy[phase], g.stretched(high, k.settled))
