@@ -12,8 +12,8 @@ from .sequence_differential_87lg import UNTRANSPOSED, Parameters, Sequences
 SURE_SHARE, LIKELY_SHARE, FAINT_SHARE = 0.07, 0.035, 0.01
 """The residual differential, of the largest phase's: what ratio errors of 3% leave of a fault between phases at most,
 what they leave as a rule, and what noise does."""
-SURE_VOLTS, LIKELY_VOLTS = 0.04, 0.015
-"""The residual voltage, per unit: what ratio errors of 1% and an untransposed line leave at most, and as a rule."""
+SURE_VOLTS, LIKELY_VOLTS = 0.04, 0.02
+"""The residual voltage, per unit: the most that ratio errors of 1% leave, with an untransposed line and without."""
 STIFF_VOLTS = 0.2
 """Per unit, of three times the negative sequence. A fault that moves the voltage less tells nothing by its residual."""
 

@@ -29,6 +29,7 @@ from ..program import (
     maximum,
     minimum,
     numbers,
+    select,
 )
 from .channels import Monitor
 from .saturation import is_sine
@@ -119,10 +120,12 @@ def _failed(g: Equations, still: Sequence[Flag], change: Term, settled: Flag) ->
     return g.stretched(any_of(latches), Parameters(g).hold)
 
 
-def _capped(g: Equations, still: Sequence[Flag]) -> Flag:
+def _capped(g: Equations) -> Flag:
     k = Parameters(g)
-    channels = zip((*Near.channels[3:], *Far.channels[3:]), still, strict=True)
-    return g.stretched(any_of(flat & (abs(g.read(current)) > k.least_crest) for current, flat in channels), k.hold)
+    channels = zip((*Near.channels[3:], *Far.channels[3:]), (*Monitor.flat, *Far.flat), strict=True)
+    # The flags come later than the currents, so the first tick of an open pole's closing looks like a crest.
+    crests = (g.read(flat) & (abs(g.read(current)) > k.least_crest) for current, flat in channels)
+    return g.stretched(any_of(g.lasted(crest, k.capping) for crest in crests), k.hold)
 
 
 def describe(g: Equations, design: Design) -> None:
@@ -137,7 +140,7 @@ def describe(g: Equations, design: Design) -> None:
     was_restrained = [g.flag_state() for _ in PHASES]
 
     still = [g.lasted(g.read(flat), k.capping) for flat in (*Monitor.flat, *Far.flat)]
-    g.write(out.capped, _capped(g, still))
+    g.write(out.capped, _capped(g))
 
     measured, differentials, inside = [], [], []
     for phase in range(3):
@@ -164,8 +167,7 @@ def describe(g: Equations, design: Design) -> None:
         flow = g.peak(through, decay(LOAD_S))
         load = g.held(~(was | g.read(Increments.active)), flow)
         # A fault on the line leaves the change after a cycle, but not the differential itself.
-        unmatched = maximum(change, differentials[phase] - k.shunt)
-        unmatched = maximum(unmatched, (~was).gate(g.peak(change, decay(RINGING_S))))
+        unmatched = maximum(select(was, change, g.peak(change, decay(RINGING_S))), differentials[phase] - k.shunt)
         clean = (passing > load * LOAD_SHARE + drift + k.pickup) & (unmatched < passing * CLEAN)
         # What seems to pass through to an open pole is the charging current of half the line.
         closed = ~(g.read(Monitor.stopped[phase]) | g.read(Far.stopped[phase]))

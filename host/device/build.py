@@ -23,8 +23,8 @@ from .synthesis import Resources, require, run_tool
 
 _NAME = "linerelay"
 _CELLS = {"lut": "TRELLIS_COMB", "ff": "TRELLIS_FF", "dsp": "MULT18X18D", "bram": "DP16KD"}
-DEFAULT_CLOCK_MHZ = 60
-"""One datapath needs 56 clocks a sample."""
+DEFAULT_CLOCK_MHZ = 65
+"""One datapath needs 60 clocks a sample. The rest are for an element of the user's."""
 _SHARE_TILES = (
     "opt_clean; dfflegalize -cell $_DFF_?_ 01 -cell $_DFFE_??_ 01 -cell $_DFF_?P?_ r -cell $_DFFE_?P??_ r "
     "-cell $_SDFF_?P?_ r -cell $_SDFFE_?P??_ r -minsrst 200 -mince 4"

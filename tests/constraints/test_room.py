@@ -13,6 +13,7 @@ from linerelay.hdl.board.shell import DESIGN, Options, Shell
 from linerelay.hdl.board.store import Store
 from linerelay.hdl.core import Core
 from linerelay.host.device.board.service import settings_writes
+from linerelay.host.device.build import DEFAULT_CLOCK_MHZ
 from linerelay.host.files.element import with_element
 from linerelay.sim import scenarios
 
@@ -37,7 +38,9 @@ def blocks(fragment):
 def test_the_25f_has_the_block_ram_for_an_element_of_the_users():
     kit, design = find_board("ulx3s-25f"), with_element(DESIGN, ELEMENT)
     writes = settings_writes(design, scenarios.load("example").settings(), 0)
-    options = Options(clock_mhz=60, power_up=writes, recording=kit.recording, request_bytes=kit.request_bytes)
+    options = Options(
+        clock_mhz=DEFAULT_CLOCK_MHZ, power_up=writes, recording=kit.recording, request_bytes=kit.request_bytes
+    )
     shell = Shell(Core(design, clocks_per_sample=options.clock_mhz, log_depths=kit.log_depths), 0, options)
     assert BLOCK_RAMS // 2 < blocks(Fragment.get(shell, None)) <= BLOCK_RAMS
 
@@ -49,6 +52,6 @@ def test_settings_that_a_board_cannot_hold_are_refused():
 
 def test_the_25f_has_the_block_ram_to_take_sampled_values():
     kit = find_board("colorlight-i5")
-    options = Options("sv", 60, recording=kit.recording, request_bytes=kit.request_bytes)
+    options = Options("sv", DEFAULT_CLOCK_MHZ, recording=kit.recording, request_bytes=kit.request_bytes)
     core = Core(DESIGN, clocks_per_sample=options.clock_mhz - 1, log_depths=kit.log_depths, has_waves=False)
     assert BLOCK_RAMS // 2 < blocks(Fragment.get(Shell(core, 0, options), None)) <= BLOCK_RAMS

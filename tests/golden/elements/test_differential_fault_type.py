@@ -50,7 +50,7 @@ def test_the_more_residual_voltage_the_less_current_is_needed(residual_volts, ne
 
 def test_the_steps_of_that_voltage():
     assert over(0.04, lambda volts: earthed(0.02, volts), RIPPLE)
-    assert over(0.015, lambda volts: earthed(0.5, volts), RIPPLE)
+    assert over(0.02, lambda volts: earthed(0.5, volts), RIPPLE)
     assert under(0.2, lambda volts: earthed(0.5, 0, volts), RIPPLE)
 
 

@@ -177,3 +177,14 @@ def test_a_restrained_phase_shows_a_sine_that_has_lasted_a_cycle():
 @pytest.mark.parametrize("end", [Monitor, Far])
 def test_the_sine_that_a_dead_channel_leaves_does_not_count(end):
     assert not fed_inside({end.flat: A}).any() and fed_inside({end.flat: B + C}).any()
+
+
+def test_a_pause_in_a_faults_own_differential_is_no_fault_outside():
+    """From 2, its envelope falls to half of the through current in 4 ms times ln 4, and the smoothing adds little."""
+    restrained = detected(A, during(0, 2 * MS, 2 * A), ticks=10 * MS).restrained[:, 0]
+    assert first(restrained) == pytest.approx((2 + 4 * math.log(4) + 0.2) * MS, abs=0.2 * MS)
+
+
+@pytest.mark.parametrize("end", [Monitor, Far])
+def test_nothing_passes_through_an_open_pole(end):
+    assert named(detected(A + B, inputs={end.stopped: A}).restrained) == "B"
