@@ -56,7 +56,7 @@ def test_the_default_is_the_85f_and_an_unknown_board_lists_the_rest():
 
 
 @pytest.mark.parametrize("oscillator_mhz", [25, 100])
-@pytest.mark.parametrize("clock_mhz", [50, 60, 70, 75, 80, 100])
+@pytest.mark.parametrize("clock_mhz", [50, 60, 65, 70, 75, 80, 100])
 def test_the_pll_makes_the_clock_exactly_and_within_its_limits(oscillator_mhz, clock_mhz):
     ratio = dividers(oscillator_mhz, clock_mhz)
     assert oscillator_mhz * ratio.feedback == clock_mhz * ratio.output * ratio.reference

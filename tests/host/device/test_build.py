@@ -63,7 +63,7 @@ def test_missed_timing_leaves_the_logs_and_no_bitstream(tools, tmp_path):
         ({"board": "zed"}, InputError, "no board named"),
         ({"adc": "none"}, InputError, "no converter named"),
         ({"clock_mhz": 97}, InputError, "cannot make 97 MHz"),
-        ({"clocks_per_sample": 61}, InputError, "from 4 to 60"),
+        ({"clocks_per_sample": 66}, InputError, "from 4 to 65"),
         ({"settings": "absent.toml"}, InputError, "absent.toml"),
         ({"out": "a file/below"}, InputError, "cannot build there"),
     ],
