@@ -29,7 +29,6 @@ from ..program import (
     maximum,
     minimum,
     numbers,
-    select,
 )
 from .channels import Monitor
 from .saturation import is_sine
@@ -167,11 +166,12 @@ def describe(g: Equations, design: Design) -> None:
         flow = g.peak(through, decay(LOAD_S))
         load = g.held(~(was | g.read(Increments.active)), flow)
         # A fault on the line leaves the change after a cycle, but not the differential itself.
-        unmatched = maximum(select(was, change, g.peak(change, decay(RINGING_S))), differentials[phase] - k.shunt)
+        unmatched = maximum(change, differentials[phase] - k.shunt)
         clean = (passing > load * LOAD_SHARE + drift + k.pickup) & (unmatched < passing * CLEAN)
         # What seems to pass through to an open pole is the charging current of half the line.
         closed = ~(g.read(Monitor.stopped[phase]) | g.read(Far.stopped[phase]))
-        begins = g.lasted(clean & settled & closed & (was | ~undecided), ticks(CLEAN_S))
+        quiet = (g.peak(change, decay(RINGING_S)) < passing * CLEAN) & ~undecided
+        begins = g.lasted(clean & settled & closed & (was | quiet), ticks(CLEAN_S))
         high = was & (through > load * HIGH + k.pickup) & ~g.lasted(was, ticks(LONGEST_S))
         g.write(out.reversal[phase], flow * was.gate(REVERSAL))
         g.write(out.heavy[phase], g.stretched(high, k.settled))

@@ -188,3 +188,13 @@ def test_a_pause_in_a_faults_own_differential_is_no_fault_outside():
 @pytest.mark.parametrize("end", [Monitor, Far])
 def test_nothing_passes_through_an_open_pole(end):
     assert named(detected(A + B, inputs={end.stopped: A}).restrained) == "B"
+
+
+def test_only_a_change_that_passes_through_renews_the_restraint():
+    """The through current stops after a cycle. A differential that starts then is too small to be saturation."""
+
+    def ends(amps):
+        out = detected(steps(0.3 * A, CYCLE, 0), steps(0, CYCLE, amps * A), {Increments.active: 1}, ticks=5 * CYCLE)
+        return last(out.restrained[:, 0])
+
+    assert ends(0.1) - ends(0.17) == pytest.approx(CYCLE, abs=MS)
