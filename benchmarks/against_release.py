@@ -76,6 +76,9 @@ def main() -> None:
     options, short = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
+        # Both keep their bytecode, as an installed package does.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(scratch / "bytecode")
         release = options.release.absolute() if options.release else install_release(scratch)
         commands = [str(release)], [sys.executable, "-m", "linerelay"]
         make(scratch / "warm", LENGTHS_KM[0], 0.12)

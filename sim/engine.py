@@ -1,6 +1,7 @@
 """The one interface to a relay, whether it is compiled gateware, the golden model or a board."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal, Protocol, get_args
 
@@ -33,5 +34,8 @@ def open_engine(name: EngineName, design: Design, configuration: Configuration, 
 
         return RtlEngine(design, image(design, configuration), trace)
     from ..golden.core import Core
+    from ..golden.program.kernel import kept_in
+    from .toolchain.cache import cached_bytes
 
-    return Core(design_for(name, design), configuration)
+    with kept_in(partial(cached_bytes, "kernel")):
+        return Core(design_for(name, design), configuration)

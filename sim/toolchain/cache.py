@@ -72,6 +72,18 @@ def cached(kind: str, key: Iterable[bytes | str], build: Callable[[Path], None],
     return folder
 
 
+def cached_bytes(kind: str, key: Iterable[bytes | str], make: Callable[[], bytes]) -> bytes:
+    """For what is quick enough to make each time, where the cache cannot be used."""
+
+    def build(folder: Path) -> None:
+        (folder / kind).write_bytes(make())
+
+    try:
+        return (cached(kind, key, build, None) / kind).read_bytes()
+    except (ToolError, OSError):
+        return make()
+
+
 def _fill(folder: Path, build: Callable[[Path], None]) -> None:
     from filelock import FileLock
 
