@@ -6,12 +6,9 @@ Stepping both in blocks so short is exact, and slow. The two other ways here giv
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from queue import SimpleQueue
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..golden.formats import SAMPLE_RATE_HZ
 from ..golden.ports import COMMANDS, SYMBOL
@@ -37,20 +34,11 @@ class Drafting(Protocol):
     def finish(self) -> Response: ...
 
 
-class Pieces(Protocol):
-    """A block under way. Its symbols are words, one a sample: zero for none, or else a 1 with SYMBOL above it."""
-
-    def run(self, first: int, symbols: NDArray[Any]) -> NDArray[Any]:
-        """What is sent while these come in, from the sample `first` on."""
-
-    def finish(self) -> Response: ...
-
-
 @runtime_checkable
-class Piecewise(Protocol):
-    """An engine that takes a block's samples at once, and its symbols piece by piece."""
+class Joining(Protocol):
+    """An engine that passes the symbols to another of its kind by itself, as `rtl.RtlEngine` describes."""
 
-    def begin(self, stimulus: Stimulus) -> Pieces: ...
+    def process_with(self, far: Any, stimuli: Sequence[Stimulus], delay: int, threads: bool) -> list[Response]: ...
 
 
 class Fibre:
@@ -96,7 +84,7 @@ class Pair:
     def _run(self, local: Primary, remote: Primary, contacts: Contacts) -> Flags:
         relays, outputs = (self.local, self.remote), np.zeros((2, 1 + len(COMMANDS), len(local)), np.bool_)
         block, run = self.inward.delay, self._step
-        for kind, way in ((Drafting, self._relax), (Piecewise, self._interleave)):
+        for kind, way in ((Drafting, self._relax), (Joining, self._join)):
             if all(isinstance(relay.engine, kind) for relay in relays):
                 block, run = BLOCK_SAMPLES, way
         for first in range(0, len(local), block):
@@ -135,39 +123,5 @@ class Pair:
                     sent[end] = engines[end].attempt(self._to_each[end].arriving(sent[1 - end]))
         return [engine.finish() for engine in engines]
 
-    def _interleave(self, engines: Sequence[Any], stimuli: Sequence[Stimulus]) -> list[Response]:
-        """On two threads a piece is half of the delay, so that an end waits only once it is a whole piece ahead."""
-        delay, length = self.inward.delay, len(stimuli[0].codes)
-        ahead = 2 if self._threads and delay > 1 else 1
-        firsts = range(0, length, delay // ahead)
-        blocks: list[Pieces] = [engine.begin(stimulus) for engine, stimulus in zip(engines, stimuli, strict=True)]
-        lines = np.zeros((2, delay + length), np.uint32)
-        for line, fibre in zip(lines, self._to_each, strict=True):
-            line[fibre.flying.at] = 1 + fibre.flying.words @ [2, 2 << SYMBOL[0].bits]
-
-        def piece(end: int, first: int) -> None:
-            stop = min(first + firsts.step, length)
-            lines[1 - end, delay + first : delay + stop] = blocks[end].run(first, lines[end, first:stop])
-
-        done: list[SimpleQueue[bool]] = [SimpleQueue(), SimpleQueue()]
-
-        def whole(end: int) -> None:
-            try:
-                for number, first in enumerate(firsts):
-                    if number >= ahead and not done[1 - end].get():
-                        return
-                    piece(end, first)
-                    done[end].put(True)
-            finally:
-                done[end].put(False)
-
-        if self._threads:
-            with ThreadPoolExecutor(1) as pool:
-                remote = pool.submit(whole, 1)
-                whole(0)
-                remote.result()
-        else:
-            for first in firsts:
-                piece(0, first)
-                piece(1, first)
-        return [block.finish() for block in blocks]
+    def _join(self, engines: Sequence[Any], stimuli: Sequence[Stimulus]) -> list[Response]:
+        return list(engines[0].process_with(engines[1], stimuli, self.inward.delay, self._threads))

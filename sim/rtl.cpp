@@ -1,7 +1,11 @@
 // The clock loop of rtl.py, around the module in rtl.v.
 
+#include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <cstring>
+#include <thread>
 #include <vector>
 
 #include "Vtop.h"
@@ -18,6 +22,7 @@ constexpr int kResetClocks = 8;
 constexpr int kLogClocks = 8;       // from a result to its log entries, at most
 constexpr int kPatienceClocks = 200;  // after a block's last sample
 constexpr int kEntryLimbs = 5;
+constexpr int kYields = 200;  // about as long as the shortest sleep
 constexpr uint64_t kClockNs = 1000 / CLOCKS_PER_SAMPLE;
 
 // Left alone, each context would start a thread for every processor.
@@ -68,6 +73,12 @@ struct Relay {
   }
 };
 
+// An end that must wait is a whole delay of the link ahead, so the other has work to go on with.
+void give_way(int tries) {
+  if (tries < kYields) return std::this_thread::yield();
+  std::this_thread::sleep_for(std::chrono::microseconds(50));
+}
+
 // Verilator's own streams save a model to a file. These two keep it in memory.
 struct Saver : VerilatedSerialize {
   std::vector<uint8_t> bytes;
@@ -90,6 +101,29 @@ struct Restorer : VerilatedDeserialize {
 };
 
 }  // namespace
+
+// `_Shared` in rtl_block.py. The far end reads `answered` and `results`, maybe from another thread.
+struct Block {
+  const uint32_t* samples;
+  uint32_t* results;
+  const Block* other;
+  int64_t count, limbs, delay, sent_at, heard_at, symbol_bits, waits, fed;
+  std::atomic<int64_t> answered;
+  int64_t lost, entries[3];
+
+  // The samples whose symbols are known.
+  int64_t heard() const { return std::min(count, delay + (other ? other->answered.load(std::memory_order_acquire) : 0)); }
+
+  void feed(uint32_t* port) {
+    std::memcpy(port, samples + fed * limbs, limbs * sizeof *samples);
+    if (fed >= delay) {
+      const uint64_t symbol = other->results[fed - delay] >> sent_at & ((1 << symbol_bits) - 1);
+      port[heard_at / 32] |= symbol << heard_at % 32;
+      if (heard_at % 32 + symbol_bits > 32) port[heard_at / 32 + 1] |= symbol >> (32 - heard_at % 32);
+    }
+    fed++;
+  }
+};
 
 extern "C" {
 
@@ -118,39 +152,48 @@ void* relay_open(const uint64_t* writes, int64_t count, const char* trace) {
   return relay;
 }
 
-// Returns the number of results. `status` gets the entries waiting in each log, then the `lost` port.
-int64_t relay_run(void* handle, const uint32_t* samples, int64_t count, int64_t limbs, uint32_t* results,
-                  int64_t* status) {
+// Runs to the block's end, or else, unless it `waits`, for as long as the far end's symbols last. Each sample that was
+// fed has then been answered, if the gateware is sound.
+void relay_run(void* handle, Block* block) {
   Relay& relay = *static_cast<Relay*>(handle);
   Vtop& top = relay.top;
-  int64_t answered = 0;
+  int64_t answered = block->answered;
   auto step = [&](uint64_t time_ns) {
     relay.clock();
     relay.dump(time_ns);
-    if (top.result_valid && answered++ < count) results[answered - 1] = top.result;
+    if (top.result_valid) {
+      if (answered < block->count) block->results[answered] = top.result;
+      block->answered.store(++answered, std::memory_order_release);
+    }
     return relay.drain();
   };
-  for (auto& log : relay.logs) log.clear();
+  if (!block->fed) {
+    for (auto& log : relay.logs) log.clear();
+  }
 
-  for (int64_t index = 0; index < count; index++, relay.samples++) {
-    std::memcpy(top.next_sample.data(), samples + index * limbs, limbs * sizeof *samples);
-    for (int phase = 0; phase < CLOCKS_PER_SAMPLE; phase++) {
-      top.next_sample_valid = phase == 0;
-      step(relay.samples * 1000 + phase * kClockNs);
+  while (block->fed < block->count && answered == block->fed) {
+    for (int tries = 0; block->waits && block->fed >= block->heard(); tries++) give_way(tries);
+    if (block->fed >= block->heard()) return;
+    for (int64_t heard = 0; block->fed < heard || block->fed < (heard = block->heard()); relay.samples++) {
+      block->feed(top.next_sample.data());
+      for (int phase = 0; phase < CLOCKS_PER_SAMPLE; phase++) {
+        top.next_sample_valid = phase == 0;
+        step(relay.samples * 1000 + phase * kClockNs);
+      }
+    }
+    // In a trace these clocks take a nanosecond each, so that sample n stays at n microseconds.
+    const int enough = block->fed == block->count ? kLogClocks : 0;
+    for (int waited = 1, quiet = 0; quiet <= enough && waited <= kPatienceClocks; waited++) {
+      const bool busy = step(relay.samples * 1000 - kClockNs + waited);
+      quiet = busy || answered < block->fed ? 0 : quiet + 1;
     }
   }
-  // In a trace these clocks take a nanosecond each, so that sample n stays at n microseconds.
-  for (int waited = 1, quiet = 0; count && quiet <= kLogClocks && waited <= kPatienceClocks; waited++) {
-    const bool busy = step(relay.samples * 1000 - kClockNs + waited);
-    quiet = busy || answered < count ? 0 : quiet + 1;
-  }
 
-  for (int log = 0; log < 3; log++) status[log] = relay.logs[log].size() / kEntryLimbs;
-  status[3] = top.lost;
-  return answered;
+  for (int log = 0; log < 3; log++) block->entries[log] = relay.logs[log].size() / kEntryLimbs;
+  block->lost = top.lost;
 }
 
-// The entries that the last run gathered.
+// The entries that the last block gathered.
 void relay_read_log(void* handle, int64_t log, uint32_t* entries) {
   const auto& kept = static_cast<Relay*>(handle)->logs[log];
   std::memcpy(entries, kept.data(), kept.size() * sizeof *entries);

@@ -4,26 +4,23 @@ import copy
 import ctypes
 import weakref
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..golden import formats
 from ..golden.errors import InputError, ToolError
 from ..golden.formats import CLOCKS_PER_SAMPLE, Design
 from ..golden.page import ADDRESS_BITS, DATA_BITS
-from ..golden.ports import ENTRY_BITS, LOGS
 from ..golden.signals import Limbs, Response, Stimulus, pack_stimulus, unpack_response
-from .rtl_pieces import RtlPieces
+from .rtl_block import Block
 from .toolchain import cached_verilog, compile_model, load_library
 from .toolchain.tools import find_verilator
 
 _HERE = Path(__file__)
-_SAMPLE_LIMBS = 5
-"""The width of the driver's sample register."""
 
 
 class RtlEngine:
@@ -41,8 +38,28 @@ class RtlEngine:
     def process(self, stimulus: Stimulus) -> Response:
         return unpack_response(self._design, *self._simulation.run(pack_stimulus(self._design, stimulus)))
 
-    def begin(self, stimulus: Stimulus) -> RtlPieces:
-        return RtlPieces(self._design, self._simulation.run, stimulus)
+    def process_with(self, far: "RtlEngine", stimuli: Sequence[Stimulus], delay: int, threads: bool) -> list[Response]:
+        """Both ends of a link of `delay` samples. Each stimulus has only the symbols that were already on their way."""
+        design = self._design
+        blocks = [
+            engine._simulation.begin(pack_stimulus(design, stimulus))
+            for engine, stimulus in zip((self, far), stimuli, strict=True)
+        ]
+        for block, other in zip(blocks, blocks[::-1], strict=True):
+            block.hear(other, delay, design, threads)
+
+        if not threads:
+            while not blocks[0].advance() & blocks[1].advance():
+                pass
+        else:
+            with ThreadPoolExecutor(1) as pool:
+                try:
+                    remote = pool.submit(blocks[1].finish)
+                    blocks[0].finish()
+                finally:
+                    blocks[0].abandon()
+                remote.result()
+        return [unpack_response(design, *block.outputs()) for block in blocks]
 
     def close(self) -> None:
         self._simulation.close()
@@ -70,26 +87,16 @@ class Simulation:
         twin.close = weakref.finalize(twin, self._library.relay_close, twin._handle)
         return twin
 
-    def run(self, samples: Limbs) -> tuple[NDArray[np.uint32], list[Limbs], int]:
-        """A result for each sample, the entries of each log, and the `lost` port."""
+    def begin(self, samples: Limbs) -> Block:
         if not self.close.alive:
             raise ValueError("the engine is closed")
-        samples = np.ascontiguousarray(samples, np.uint32)
-        count, limbs = samples.shape
-        if limbs > _SAMPLE_LIMBS:
-            raise InputError(f"a sample of {32 * limbs} bits is too wide to simulate; use fewer converter bits")
-        results, status = np.empty(count, np.uint32), np.empty(len(LOGS) + 1, np.int64)
-        answered = self._library.relay_run(
-            self._handle, samples.ctypes.data, count, limbs, results.ctypes.data, status.ctypes.data
-        )
-        if answered != count:
-            raise ToolError(f"the gateware gave {answered} results for {count} samples")
-        *sizes, lost = status.tolist()
-        logs = [np.empty((size, ENTRY_BITS // 32), np.uint32) for size in sizes]
-        for number, entries in enumerate(logs):
-            if len(entries):
-                self._library.relay_read_log(self._handle, number, entries.ctypes.data)
-        return results, logs, lost
+        return Block(self._library, self._handle, samples)
+
+    def run(self, samples: Limbs) -> tuple[Limbs, list[Limbs], int]:
+        """A result for each sample, the entries of each log, and the `lost` port."""
+        block = self.begin(samples)
+        block.advance()
+        return block.outputs()
 
 
 def core_verilog(design: Design, clocks_per_sample: int = CLOCKS_PER_SAMPLE) -> str:
@@ -150,7 +157,7 @@ def compile_core(verilog: str, trace: bool = False, optimization: int = 2) -> ct
     library = load_library(model)
     pointer, count = ctypes.c_void_p, ctypes.c_int64
     library.relay_open.argtypes, library.relay_open.restype = [pointer, count, ctypes.c_char_p], pointer
-    library.relay_run.argtypes, library.relay_run.restype = [pointer, pointer, count, count, pointer, pointer], count
+    library.relay_run.argtypes, library.relay_run.restype = [pointer, pointer], None
     library.relay_read_log.argtypes, library.relay_read_log.restype = [pointer, count, pointer], None
     library.relay_copy.argtypes, library.relay_copy.restype = [pointer], pointer
     library.relay_close.argtypes, library.relay_close.restype = [pointer], None

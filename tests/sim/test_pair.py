@@ -43,7 +43,8 @@ def stepped(name, delay_ms):
 
 @pytest.mark.parametrize(
     ("name", "delay_ms", "threads"),
-    [("fixed", 0.301, False), ("fixed", 5, False), ("float", 5, False), ("rtl", 0.301, True), ("rtl", 5, False)],
+    [("fixed", 0.301, False), ("fixed", 5, False), ("float", 5, False)]
+    + [("rtl", delay_ms, threads) for delay_ms in (0.301, 5) for threads in (False, True)],
 )
 def test_a_pair_gives_what_stepping_gives(name, delay_ms, threads):
     expected = stepped("float" if name == "float" else "fixed", delay_ms)
