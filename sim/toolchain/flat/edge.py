@@ -63,11 +63,12 @@ class Edge:
     def _gate(self, group: list[Word], guard: str, still_read: set[Word]) -> None:
         """Words that wait for a rarer condition within the guard are spared their copies until then."""
         logic, parts = self._logic, defaultdict(list)
-        gates = {word: self._words.gates(word, 2) for word in group if word in still_read}
+        copied = still_read.union(*(self._reads[word] for word in group))
+        gates = {word: self._words.gates(word, 2) for word in group if word in copied}
         counts = Counter(gates.values())
         for word, its in gates.items():
             parts[its if counts[its] >= _WORTH_A_TEST else ()].append(word)
-        commits = []
+        commits: list[str] = []
         with logic.block(f"if ({guard})"):
             for its, words in parts.items():
                 inner = logic.variable(1, " | ".join([logic.value([net]) for net in its])) if its else "1"
@@ -76,7 +77,21 @@ class Edge:
                     logic.assign({following[word]: word.assignments for word in words})
                 commits += [f"if ({inner}) begin", *(f"{w.name} {self._sign} {following[w]};" for w in words), "end"]
             logic.assign({word.name: word.assignments for word in group if word not in gates}, self._sign)
-        self._commits.append((guard, commits))
+            if still_read.isdisjoint(group):
+                logic.lines += commits
+            else:
+                self._commits.append((guard, commits))
+
+    def _readers_first(self) -> list[list[Word]]:
+        """The gated groups, and the rest word by word. A loop is cut at one of the rest if it can be: a gated word that
+        must wait for its readers costs a second test."""
+        units = {unit[0]: unit for unit in (*([word] for word in self._rest), *self._gated.values())}
+        heads = {word: head for head, unit in units.items() for word in unit}
+        readers: dict[Word, set[Word]] = {head: set() for head in units}
+        for word, head in heads.items():
+            for source in self._reads[word] & heads.keys():
+                readers[heads[source]].add(head)
+        return [units[head] for head in _sources_first(readers)]
 
     def _guard(self, group: list[Word], conditions: Iterable[str]) -> str:
         guard = self._logic.variable(1, " | ".join(conditions))
@@ -99,14 +114,6 @@ class Edge:
     def work_out(self, stores: Iterable[Any], later: Iterable[Word]) -> None:
         """`stores` are memories' write ports. Words that are still to be read, here or `later`, wait for `commit`."""
         logic, sign, self._commits = self._logic, self._sign, []
-        still_read = set(later).union(*(self._reads[word] for word in self._rest))
-        still_read.update(*(self._reads[word] for group in self._followers.values() for word in group))
-        needs = []
-        for group in reversed(self._gated.values()):
-            still_read.update(*(self._reads[word] for word in group))
-            needs.append(still_read.intersection(group))
-        for (gates, group), kept in zip(self._gated.items(), reversed(needs), strict=True):
-            self._gate(group, self._guard(group, [logic.value([net]) for net in gates]), kept)
         for port in stores:
             if len(set(port.en)) > 1:
                 raise TypeError("flat Verilog writes only whole words of a memory")
@@ -114,12 +121,20 @@ class Edge:
             with logic.block(f"if ({guard})"):
                 address, data = (logic.variable(len(nets) or 1, logic.value(nets)) for nets in (port.addr, port.data))
             self._commits.append((guard, [f"m{port.memory}[{address}] {sign} {data};"]))
-        last_read = {source: place for place, word in enumerate(self._rest) for source in self._reads[word]}
-        for place, word in enumerate(self._rest):
-            value = self._next(word)
-            if last_read.get(word, 0) > place:
-                self._commits.append(("1", [f"{word.name} {sign} {logic.variable(len(word.nets), value)};"]))
+        units = self._readers_first()
+        last_read = {source: place for place, unit in enumerate(units) for word in unit for source in self._reads[word]}
+        by_followers = (source for group in self._followers.values() for word in group for source in self._reads[word])
+        last_read |= dict.fromkeys((*by_followers, *later), len(units))
+        gates = {group[0]: nets for nets, group in self._gated.items()}
+        for place, unit in enumerate(units):
+            word, still_read = unit[0], {each for each in unit if last_read.get(each, 0) > place}
+            if word in gates:
+                self._gate(unit, self._guard(unit, [logic.value([net]) for net in gates[word]]), still_read)
+            elif still_read:
+                following = logic.variable(len(word.nets), self._next(word))
+                self._commits.append(("1", [f"{word.name} {sign} {following};"]))
             else:
+                value = self._next(word)
                 logic.lines.append(f"{word.name} {sign} {value};")
         for _, group in sorted(self._followers.items(), reverse=True):
             guard = self._guard(group, sorted({self._stirred[each] for word in group for each in self._reads[word]}))

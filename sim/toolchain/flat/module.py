@@ -75,7 +75,7 @@ def flat_module(netlist: Any, name: str, burst: Burst | None = None, traced: Sho
     low |= {word for word in words.inputs if word.name == escaped("rst")}
     for task, logic.low in ("burst_edge", low), ("inner_edge", set()):
         with logic.task(task):
-            fast.work_out([port for port in stores if port.module_idx in inner], stored)
+            fast.work_out([port for port in stores if port.module_idx in inner], ())
             fast.commit()
             logic.lines.append(f"{woke} = 0;")
     with logic.block(f"always @(posedge {clock})"):
