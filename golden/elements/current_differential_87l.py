@@ -48,7 +48,8 @@ the ringing, which swings from one side of the new voltage to the other."""
 LARGEST_STEP = 1.0
 """Per unit: a fault takes away the voltage, and no more."""
 RECLOSING_STEP = 2.0
-"""Per unit: a pole closes onto a trapped charge of the other sign."""
+"""Per unit: a pole closes onto a trapped charge of the other sign. Where shunt reactors ring with that charge, their
+flux may be as far out, and their current takes as large an offset."""
 MOST_CHARGE = 100
 """Bounds the sum to what fits a word."""
 SAMPLE_TICKS = CYCLE_DEPTH // CYCLE_SAMPLES + 1
@@ -104,8 +105,10 @@ def describe(g: Equations, design: Design) -> None:
         # A front that a stiff bus turns back shows only in the current.
         # What the far end alone has seen may be the failure of its voltages.
         step = select(g.read(Increments.disturbed), minimum(maximum(volts, amps), LARGEST_STEP), LARGEST_STEP)
-        open_line = (g.read(Monitor.lately_idle[phase]) | g.read(Far.lately_idle[phase])) & k.blind
-        restraint = k.pickup + amps * RATIO_ERROR + select(open_line, LARGEST_STEP, step) * k.shunt
+        near_idle, far_idle = g.read(Monitor.lately_idle[phase]), g.read(Far.lately_idle[phase])
+        open_line = (near_idle | far_idle) & k.blind
+        shunts = maximum(step, maximum(open_line.gate(LARGEST_STEP), (near_idle & far_idle).gate(RECLOSING_STEP)))
+        restraint = k.pickup + amps * RATIO_ERROR + shunts * k.shunt
         # Where the transformers may be saturated, only a current that both ends feed counts.
         # A fault outside moves the flux of the other phases too, and may tip a core that carries only the load
         # and the charging current.

@@ -45,6 +45,7 @@ def test_it_names_each_phase_that_has_a_differential(phase, sign):
         ({AMPS: 10 / SURGES}, PICKUP + 1 + SHUNT),
         (IDLE, PICKUP + SHUNT),
         ({Far.lately_idle: A}, PICKUP + SHUNT),
+        (IDLE | {Far.lately_idle: A}, PICKUP + 2 * SHUNT),
         ({ExternalFault.through: 2}, PICKUP),
         ({ExternalFault.through: -2, ExternalFault.restrained: A}, PICKUP + 4),
         ({ExternalFault.through: -2, ExternalFault.restrained: B}, PICKUP + 2 + SHUNT),
